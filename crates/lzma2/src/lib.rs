@@ -1,0 +1,7 @@
+//! LZMA2: chunk framing and resets over LZMA.
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;

@@ -1,0 +1,32 @@
+use core::hint::select_unpredictable;
+
+/// An adaptive estimate, in 2048ths, that the next bit is zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Probability(pub(crate) u16);
+
+impl Probability {
+    /// The precision of an estimate.
+    pub const BITS: u32 = 11;
+    /// Zero and one are equally likely. Every estimate starts here.
+    pub const EVEN: Self = Self(1 << (Self::BITS - 1));
+
+    /// Each bit moves the estimate a 32nd of the way towards itself.
+    const ADAPTATION_SHIFT: u32 = 5;
+
+    /// The estimate in 2048ths, from 31 to 2017.
+    #[inline(always)]
+    pub const fn of_zero(self) -> u32 {
+        self.0 as u32
+    }
+
+    /// The estimate after seeing `bit`.
+    #[inline(always)]
+    #[must_use]
+    pub fn after(self, bit: bool) -> Self {
+        // Aiming at 31 in place of 0 makes the one rounding shift right for both directions.
+        let target = select_unpredictable(bit, (1 << Self::ADAPTATION_SHIFT) - 1, 1 << Self::BITS);
+        let current = i32::from(self.0);
+        Self((current + ((target - current) >> Self::ADAPTATION_SHIFT)) as u16)
+    }
+}

@@ -1,0 +1,103 @@
+use lzmakit_stream::{Decode, Encode, Flush, Input, Result, Status};
+
+use crate::Rng;
+
+/// How a driver cuts the input and the output into slices.
+#[derive(Clone, Copy, Debug)]
+pub enum Split {
+    /// All the input at once, and large outputs.
+    Whole,
+    /// One byte in and one byte out.
+    Bytes,
+    /// Sizes drawn from this seed.
+    Random(u64),
+}
+
+const LARGEST_OUTPUT: usize = 1 << 17;
+
+impl Split {
+    /// Yields the sizes of the next input and output slices.
+    fn sizes(self) -> impl FnMut() -> (usize, usize) {
+        let mut rng = Rng::new(if let Self::Random(seed) = self { seed } else { 0 });
+        move || match self {
+            Self::Whole => (usize::MAX, LARGEST_OUTPUT),
+            Self::Bytes => (1, 1),
+            Self::Random(_) => (rng.size(LARGEST_OUTPUT), rng.size(LARGEST_OUTPUT)),
+        }
+    }
+}
+
+/// Everything that must not depend on the [`Split`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decoded {
+    /// The bytes delivered, also those before an error.
+    pub bytes: Vec<u8>,
+    /// The count of input bytes read.
+    pub read: usize,
+    /// How it ended.
+    pub result: Result<()>,
+}
+
+impl Decoded {
+    /// The bytes of a run that must have succeeded.
+    #[track_caller]
+    pub fn unwrap(self) -> Vec<u8> {
+        self.result.expect("the stream decodes");
+        self.bytes
+    }
+}
+
+/// Runs a decoder over all of `input`, checking that it keeps the contract.
+pub fn decode(decoder: &mut impl Decode, input: &[u8], split: Split) -> Decoded {
+    let (mut sizes, mut buffer) = (split.sizes(), vec![0; LARGEST_OUTPUT]);
+    let (mut bytes, mut read) = (Vec::new(), 0);
+    loop {
+        let (offered, room) = sizes();
+        let offered = offered.min(input.len() - read);
+        let end = if read + offered == input.len() { Input::Ends } else { Input::Continues };
+        let step = decoder.decode(&input[read..][..offered], &mut buffer[..room], end);
+        read += step.read;
+        bytes.extend(&buffer[..step.written]);
+        match step.status {
+            Ok(Status::NeedsInput) => {
+                assert_eq!((step.read, end), (offered, Input::Continues), "asked for input");
+            }
+            Ok(Status::NeedsOutput) => assert_eq!(step.written, room, "asked for room"),
+            ended => return Decoded { bytes, read, result: ended.map(drop) },
+        }
+    }
+}
+
+/// Encodes `input` as one whole stream, checking that the encoder keeps the contract.
+pub fn encode(encoder: &mut impl Encode, input: &[u8], split: Split) -> Vec<u8> {
+    encode_with(encoder, input, split, Flush::Finish)
+}
+
+/// Feeds `input` to an encoder and completes `flush`; returns the bytes that came out.
+pub fn encode_with(
+    encoder: &mut impl Encode,
+    mut input: &[u8],
+    split: Split,
+    flush: Flush,
+) -> Vec<u8> {
+    let (mut sizes, mut buffer, mut bytes) = (split.sizes(), vec![0; LARGEST_OUTPUT], Vec::new());
+    let mut flushing = false;
+    loop {
+        let (offered, room) = sizes();
+        flushing |= offered >= input.len();
+        let (offered, now) = if flushing { (input.len(), flush) } else { (offered, Flush::None) };
+        let step = encoder.encode(&input[..offered], &mut buffer[..room], now);
+        input = &input[step.read..];
+        bytes.extend(&buffer[..step.written]);
+        match step.status.expect("the encoder accepts its input") {
+            Status::NeedsOutput => assert_eq!(step.written, room, "asked for room"),
+            status => {
+                assert_eq!(step.read, offered, "input was left");
+                assert_eq!(status == Status::Done, now != Flush::None);
+                if flushing {
+                    return bytes;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,10 @@
+//! Seeded data and coder drivers for lzmakit's tests.
+
+#![forbid(unsafe_code)]
+
+pub mod data;
+mod drive;
+mod rng;
+
+pub use drive::{Decoded, Split, decode, encode, encode_with};
+pub use rng::{Rng, for_seeds};
