@@ -1,0 +1,233 @@
+//! The progress bar.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+use std::{env, fmt, mem};
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use crate::{Clock, Ratio, Size, Speed, signals};
+
+/// Work shorter than this never shows a bar.
+const FIRST_DRAW: Duration = Duration::from_secs(1);
+const REDRAW: Duration = Duration::from_millis(200);
+
+/// How many columns of the terminal's last line the bar covers.
+static DRAWN: Mutex<usize> = Mutex::new(0);
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Which side of the work is compressed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    /// Plain bytes are read and compressed bytes written.
+    Compress,
+    /// Compressed bytes are read and plain bytes written.
+    Decompress,
+}
+
+/// How far some work has come.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reading {
+    /// The part of the total that is done, in the total's unit.
+    pub done: u64,
+    /// Plain bytes so far, which give the speed.
+    pub plain: u64,
+    /// Compressed bytes so far; no ratio is shown while this is zero.
+    pub compressed: u64,
+}
+
+/// The counters behind a [`Progress`]. Clones share them, and any thread may update them.
+#[derive(Clone, Debug, Default)]
+pub struct Meter(Arc<Mutex<Reading>>);
+
+impl Meter {
+    /// Replaces the counts.
+    pub fn set(&self, reading: Reading) {
+        *lock(&self.0) = reading;
+    }
+
+    /// Adds the bytes that a coder read and wrote, for a total that is the size of its input.
+    pub fn advance(&self, direction: Direction, read: u64, written: u64) {
+        let (plain, compressed) = match direction {
+            Direction::Compress => (read, written),
+            Direction::Decompress => (written, read),
+        };
+        let mut reading = lock(&self.0);
+        reading.done += read;
+        reading.plain += plain;
+        reading.compressed += compressed;
+    }
+
+    /// The counts.
+    pub fn get(&self) -> Reading {
+        *lock(&self.0)
+    }
+}
+
+/// A bar on standard error with speed, ratio and time left. It appears after a second, only on a
+/// terminal, and is erased when dropped.
+#[derive(Debug)]
+pub struct Progress {
+    painter: Option<(Sender<()>, JoinHandle<()>)>,
+}
+
+impl Progress {
+    /// Shows `meter` under `label`, which must be escaped already. Without a `total` there is no
+    /// percentage and no time left.
+    pub fn show(label: impl fmt::Display, total: Option<u64>, meter: &Meter) -> Self {
+        if !io::stderr().is_terminal() || env::var_os("TERM").is_some_and(|term| term == "dumb") {
+            return Self { painter: None };
+        }
+        let (label, meter, start) = (label.to_string(), meter.clone(), Instant::now());
+        let (stop, stopped) = mpsc::channel();
+        let paint = move || {
+            let mut pause = FIRST_DRAW;
+            while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
+                pause = REDRAW;
+                if signals::watch().is_ok() && is_in_foreground() {
+                    let size = terminal_size::terminal_size_of(io::stderr());
+                    let columns = size.map_or(80, |(width, _)| usize::from(width.0));
+                    // The last column stays free: some terminals wrap as soon as it is filled.
+                    let room = columns.saturating_sub(1);
+                    draw(&line(&label, total, meter.get(), start.elapsed(), room), room);
+                }
+            }
+        };
+        Self { painter: thread::Builder::new().spawn(paint).ok().map(|thread| (stop, thread)) }
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.painter.take() {
+            drop(stop);
+            let _ = thread.join();
+            hide_progress(|| ());
+        }
+    }
+}
+
+/// Takes the bar off the screen while `print` writes a message or asks a question.
+pub fn hide_progress<T>(print: impl FnOnce() -> T) -> T {
+    let mut drawn = lock(&DRAWN);
+    erase(&mut drawn);
+    print()
+}
+
+/// Erases the bar and stops it from coming back, for a program about to die.
+pub(crate) fn erase_for_good() {
+    // Whoever holds the lock may be waiting for an answer, and has erased the bar already.
+    if let Ok(mut drawn) = DRAWN.try_lock() {
+        // The terminal may have echoed "^C" after the bar.
+        *drawn += usize::from(*drawn > 0) * 2;
+        erase(&mut drawn);
+        mem::forget(drawn);
+    }
+}
+
+// Spaces and carriage returns need no knowledge of the terminal.
+fn erase(drawn: &mut usize) {
+    if *drawn > 0 {
+        let _ = io::stderr().write_all(format!("\r{:1$}\r", "", mem::take(drawn)).as_bytes());
+    }
+}
+
+fn draw(line: &str, room: usize) {
+    let mut drawn = lock(&DRAWN);
+    let stale = (*drawn).min(room).saturating_sub(line.width());
+    let _ = io::stderr().write_all(format!("\r{line}{:stale$}", "").as_bytes());
+    *drawn = line.width() + stale;
+}
+
+fn is_in_foreground() -> bool {
+    #[cfg(unix)]
+    if let Ok(group) = rustix::termios::tcgetpgrp(io::stderr()) {
+        return group == rustix::process::getpgrp();
+    }
+    true
+}
+
+/// The bar's text, at most `room` columns wide.
+fn line(label: &str, total: Option<u64>, now: Reading, elapsed: Duration, room: usize) -> String {
+    const SHORTEST_BAR: usize = 10;
+    const LONGEST_BAR: usize = 40;
+    // Room for an echoed "^C", so that it does not wrap.
+    let room = room.saturating_sub(2);
+    let fraction = total.filter(|&total| total > 0).map(|total| now.done as f64 / total as f64);
+    let fraction = fraction.map(|fraction| fraction.min(0.999));
+
+    let mut figures = match fraction {
+        Some(fraction) => format!(" {:>2}%", (fraction * 100.0) as u32),
+        None => format!(" {:>10}", Size(now.plain)),
+    };
+    figures += &format!("  {:>10}", Speed(now.plain, elapsed));
+    if now.compressed > 0 {
+        figures += &format!("  ratio {}", Ratio { compressed: now.compressed, plain: now.plain });
+    }
+    let left = fraction.map(|fraction| (elapsed.as_secs_f64() * (1.0 / fraction - 1.0)).ceil());
+    figures += &match left.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()) {
+        Some(left) => format!("  {} left", Clock(left)),
+        None => format!("  {}", Clock(elapsed)),
+    };
+
+    let free = room.saturating_sub(figures.len());
+    let bar_room = if fraction.is_some() && free >= 2 * SHORTEST_BAR { SHORTEST_BAR } else { 0 };
+    let mut line = tail(label, free - bar_room);
+    if let Some(fraction) = fraction.filter(|_| bar_room > 0) {
+        let cells = (free - line.width()).min(LONGEST_BAR) - " []".len();
+        let filled = "=".repeat((fraction * cells as f64) as usize);
+        line += &format!(" [{:cells$}]", filled + ">");
+    }
+    figures.truncate(room);
+    line + &figures
+}
+
+/// `label`, or as much of its end as fits in `room` columns.
+fn tail(label: &str, room: usize) -> String {
+    if label.width() <= room {
+        return label.to_owned();
+    }
+    let Some(mut room) = room.checked_sub("...".len()) else { return String::new() };
+    let fits = |&(_, c): &(usize, char)| {
+        room.checked_sub(c.width().unwrap_or(0).max(1)).map(|rest| room = rest).is_some()
+    };
+    let start = label.char_indices().rev().take_while(fits).last();
+    format!("...{}", start.map_or("", |(start, _)| &label[start..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const QUARTER: Reading = Reading { done: 25, plain: 200 << 20, compressed: 50 << 20 };
+    const ELAPSED: Duration = Duration::from_secs(10);
+
+    #[test]
+    fn the_line_has_speed_ratio_and_time_left() {
+        assert_eq!(
+            line("big.tar", Some(100), QUARTER, ELAPSED, 72),
+            "big.tar [=====>              ] 25%  20.0 MiB/s  ratio 0.250  0:30 left"
+        );
+        assert_eq!(
+            line("(stdin)", None, QUARTER, ELAPSED, 72),
+            "(stdin)  200.0 MiB  20.0 MiB/s  ratio 0.250  0:10"
+        );
+    }
+
+    #[test]
+    fn the_line_fits_every_terminal() {
+        for label in ["", "a", &"long/".repeat(40), &"日本語".repeat(30)] {
+            for total in [None, Some(0), Some(10), Some(u64::MAX)] {
+                for (room, now) in (0..130).flat_map(|n| [(n, QUARTER), (n, Reading::default())]) {
+                    assert!(line(label, total, now, ELAPSED, room).width() <= room);
+                }
+            }
+        }
+    }
+}
