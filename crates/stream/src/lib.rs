@@ -11,17 +11,28 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "bytes")]
+mod buf;
 mod contract;
 #[cfg(feature = "alloc")]
 mod cores;
+#[cfg(feature = "alloc")]
+#[cfg_attr(not(feature = "std"), allow(dead_code, unreachable_pub))]
+mod direction;
 mod error;
+#[cfg(feature = "std")]
+pub mod io;
 mod limits;
 #[cfg(feature = "alloc")]
 mod outbox;
 #[cfg(feature = "threads")]
 mod pool;
 mod threads;
+#[cfg(feature = "alloc")]
+mod to_vec;
 
+#[cfg(feature = "bytes")]
+pub use buf::{decode_buf, encode_buf};
 pub use contract::{Decode, Encode, Flush, Input, Status, Step};
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
@@ -35,3 +46,5 @@ pub use outbox::Outbox;
 #[doc(hidden)]
 pub use pool::{Cancelled, OrderedPool};
 pub use threads::Threads;
+#[cfg(feature = "alloc")]
+pub use to_vec::{decode_to_vec, encode_to_vec};

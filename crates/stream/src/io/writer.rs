@@ -1,0 +1,150 @@
+use core::task::Poll;
+use std::io::{self, Write};
+
+use super::push::Push;
+use super::{Decoding, Direction, Encoding, blocking, coder_accessors};
+use crate::{Decode, Encode, Flush};
+
+/// Decodes what is written to it into a sink.
+///
+/// Only [`finish`](Writer::finish) can tell that the stream was cut short. Once a decoder has
+/// stopped at the end of its stream, `write` takes no more bytes.
+pub type DecodeWriter<W, D> = Writer<W, Decoding<D>>;
+
+/// Compresses what is written to it into a sink.
+///
+/// `flush` makes all input so far decodable, where the format can.
+pub type EncodeWriter<W, E> = Writer<W, Encoding<E>>;
+
+/// A [`DecodeWriter`] or an [`EncodeWriter`].
+///
+/// Dropping it finishes the stream, except after an error or during a panic: a stream with a
+/// hole in it must not look whole. Call [`finish`](Self::finish) to see errors.
+#[derive(Debug)]
+pub struct Writer<W: Write, C: Direction> {
+    /// `None` only on the way into `drop`.
+    sink: Option<W>,
+    push: Push<C>,
+    failed: bool,
+}
+
+const HAS_SINK: &str = "only a call that consumes the writer takes its sink";
+
+impl<W: Write, D: Decode> DecodeWriter<W, D> {
+    /// A writer that runs `decoder` into `sink`.
+    pub fn new(sink: W, decoder: D) -> Self {
+        Self { sink: Some(sink), push: Push::new(Decoding(decoder)), failed: false }
+    }
+}
+
+impl<W: Write, E: Encode> EncodeWriter<W, E> {
+    /// A writer that runs `encoder` into `sink`.
+    pub fn new(sink: W, encoder: E) -> Self {
+        Self { sink: Some(sink), push: Push::new(Encoding(encoder)), failed: false }
+    }
+
+    /// Ends the current block, where the format has blocks: what follows decodes on its own.
+    ///
+    /// # Errors
+    /// Those of the encoder and the sink.
+    pub fn end_block(&mut self) -> io::Result<()> {
+        self.complete(Flush::Block)
+    }
+}
+
+impl<W: Write, C: Direction> Writer<W, C> {
+    coder_accessors!(push);
+
+    /// The sink.
+    pub fn get_ref(&self) -> &W {
+        self.sink.as_ref().expect(HAS_SINK)
+    }
+
+    /// The sink, mutably. Writing to it puts bytes in the middle of the output.
+    pub fn get_mut(&mut self) -> &mut W {
+        self.sink.as_mut().expect(HAS_SINK)
+    }
+
+    /// Ends the stream and hands all output to the sink, which is not flushed.
+    ///
+    /// # Errors
+    /// Those of the coder, and those of the sink, after which the call can be repeated.
+    pub fn try_finish(&mut self) -> io::Result<()> {
+        self.complete(Flush::Finish)
+    }
+
+    /// Ends the stream and gives the sink back.
+    ///
+    /// # Errors
+    /// As [`try_finish`](Self::try_finish).
+    pub fn finish(mut self) -> io::Result<W> {
+        let finished = self.try_finish();
+        let sink = self.abort();
+        finished.map(|()| sink)
+    }
+
+    /// Gives the sink back without ending the stream, discarding what it has not yet been given.
+    pub fn abort(mut self) -> W {
+        self.sink.take().expect(HAS_SINK)
+    }
+
+    /// Ends the stream and starts another in `sink`, keeping the coder's allocations. Returns the
+    /// old sink.
+    ///
+    /// # Errors
+    /// As [`try_finish`](Self::try_finish). The writer has moved on to `sink` even then.
+    pub fn reset(&mut self, sink: W) -> io::Result<W> {
+        let finished = self.try_finish();
+        self.push.reset();
+        self.failed = false;
+        let old = core::mem::replace(self.get_mut(), sink);
+        finished.map(|()| old)
+    }
+
+    fn complete(&mut self, flush: Flush) -> io::Result<()> {
+        self.guarded(|push, sink| {
+            push.poll_flush(&mut |bytes: &[u8]| Poll::Ready(sink.write(bytes)), flush)
+        })
+    }
+
+    /// Runs `work`, and remembers for `drop` whether it failed.
+    fn guarded<T>(
+        &mut self,
+        work: impl FnOnce(&mut Push<C>, &mut W) -> Poll<io::Result<T>>,
+    ) -> io::Result<T> {
+        // Set beforehand, for a panic that the caller catches.
+        let failed_before = core::mem::replace(&mut self.failed, true);
+        let result = blocking(work(&mut self.push, self.sink.as_mut().expect(HAS_SINK)));
+        let fatal = result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::WouldBlock);
+        self.failed = failed_before || fatal;
+        result
+    }
+}
+
+impl<W: Write, C: Direction> Write for Writer<W, C> {
+    fn write(&mut self, input: &[u8]) -> io::Result<usize> {
+        self.guarded(|push, sink| {
+            push.poll_write(&mut |bytes: &[u8]| Poll::Ready(sink.write(bytes)), input)
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.complete(Flush::Sync)?;
+        self.guarded(|_, sink| {
+            loop {
+                match sink.flush() {
+                    Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                    result => return Poll::Ready(result),
+                }
+            }
+        })
+    }
+}
+
+impl<W: Write, C: Direction> Drop for Writer<W, C> {
+    fn drop(&mut self) {
+        if self.sink.is_some() && !self.failed && !std::thread::panicking() {
+            let _ = self.try_finish();
+        }
+    }
+}
