@@ -1,0 +1,95 @@
+macro_rules! reflected_crc {
+    ($(#[$doc:meta])* $name:ident($word:ty), polynomial: $polynomial:literal) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        pub struct $name($word);
+
+        impl $name {
+            /// The check of no bytes.
+            pub const fn new() -> Self {
+                Self(0)
+            }
+
+            /// The check of `bytes`.
+            pub fn of(bytes: &[u8]) -> $word {
+                let mut crc = Self::new();
+                crc.update(bytes);
+                crc.finish()
+            }
+
+            /// Adds `bytes` a bit at a time, with no table, whatever the features.
+            pub fn update_small(&mut self, bytes: &[u8]) {
+                let mut remainder = !self.0;
+                for &byte in bytes {
+                    remainder ^= <$word>::from(byte);
+                    for _ in 0..8 {
+                        remainder = (remainder >> 1) ^ ((remainder & 1) * $polynomial);
+                    }
+                }
+                self.0 = !remainder;
+            }
+
+            /// The check of the bytes so far.
+            pub const fn finish(&self) -> $word {
+                self.0
+            }
+        }
+    };
+}
+
+reflected_crc! {
+    /// The CRC32 of IEEE 802.3, which guards .xz, .lz and .7z.
+    ///
+    /// ```
+    /// assert_eq!(lzmakit_checks::Crc32::of(b"123456789"), 0xCBF4_3926);
+    /// ```
+    Crc32(u32), polynomial: 0xEDB8_8320
+}
+
+reflected_crc! {
+    /// The CRC64 of ECMA-182, the default check of .xz.
+    ///
+    /// ```
+    /// assert_eq!(lzmakit_checks::Crc64::of(b"123456789"), 0x995D_C9BB_DF19_39FA);
+    /// ```
+    Crc64(u64), polynomial: 0xC96C_5795_D787_0F42
+}
+
+impl Crc32 {
+    /// Adds `bytes`, in the fastest form that this build has.
+    pub fn update(&mut self, bytes: &[u8]) {
+        #[cfg(feature = "fast")]
+        {
+            let mut hasher = crc32fast::Hasher::new_with_initial(self.0);
+            hasher.update(bytes);
+            self.0 = hasher.finalize();
+        }
+        #[cfg(not(feature = "fast"))]
+        self.update_small(bytes);
+    }
+
+    /// Adds the `next_len` bytes whose check is `next`, without reading them again.
+    #[cfg(feature = "fast")]
+    pub fn combine(&mut self, next: Self, next_len: u64) {
+        let mut hasher = crc32fast::Hasher::new_with_initial(self.0);
+        hasher.combine(&crc32fast::Hasher::new_with_initial_len(next.0, next_len));
+        self.0 = hasher.finalize();
+    }
+}
+
+impl Crc64 {
+    /// Adds `bytes`, in the fastest form that this build has.
+    pub fn update(&mut self, bytes: &[u8]) {
+        #[cfg(feature = "std")]
+        if let Some((first, rest)) = bytes.split_first_chunk() {
+            // The digest cannot be resumed, but a CRC's state only ever meets the data by an
+            // exclusive or with its next eight bytes, so it can travel in those.
+            let mut digest = crc64fast::Digest::new();
+            digest.write(&(u64::from_le_bytes(*first) ^ self.0).to_le_bytes());
+            digest.write(rest);
+            self.0 = digest.sum64();
+            return;
+        }
+        self.update_small(bytes);
+    }
+}
