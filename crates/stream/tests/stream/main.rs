@@ -1,0 +1,8 @@
+//! The drivers, over a toy format, and the parts that the other crates build on.
+
+mod bufs;
+mod errors;
+mod pool;
+mod readers;
+mod toy;
+mod writers;
