@@ -1,0 +1,61 @@
+//! `cargo xtask COMMAND`: the checks that need more than `cargo test` has.
+
+#![forbid(unsafe_code)]
+
+mod conformance;
+mod process;
+mod samples;
+mod tool;
+mod toolchain;
+mod workspace;
+
+use std::process::ExitCode;
+
+use anyhow::{Result, bail};
+use pico_args::Arguments;
+
+/// A command. Its module has the `USAGE`, whose first line is a summary, and the `run`.
+struct Task {
+    name: &'static str,
+    usage: &'static str,
+    run: fn(Arguments) -> Result<()>,
+}
+
+const TASKS: &[Task] =
+    &[Task { name: "conformance", usage: conformance::USAGE, run: conformance::run }];
+
+fn main() -> ExitCode {
+    match dispatch(Arguments::from_env()) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("xtask: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn dispatch(mut arguments: Arguments) -> Result<()> {
+    let Some(name) = arguments.subcommand()? else {
+        println!("cargo xtask COMMAND [--help]\n");
+        for task in TASKS {
+            println!("  {:<13}{}", task.name, task.usage.lines().next().unwrap_or_default());
+        }
+        return Ok(());
+    };
+    let Some(task) = TASKS.iter().find(|task| task.name == name) else {
+        bail!("there is no command `{name}`; `cargo xtask` lists them");
+    };
+    if arguments.contains(["-h", "--help"]) {
+        println!("{}", task.usage);
+        return Ok(());
+    }
+    (task.run)(arguments)
+}
+
+/// Refuses the arguments that a command did not take.
+fn no_more(arguments: Arguments) -> Result<()> {
+    match arguments.finish().first() {
+        Some(extra) => bail!("unexpected argument {extra:?}; try --help"),
+        None => Ok(()),
+    }
+}

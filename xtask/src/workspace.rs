@@ -1,0 +1,58 @@
+//! Where things are, and building our own programs.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+
+use crate::process::Run;
+
+pub(crate) fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
+}
+
+pub(crate) fn target_dir() -> PathBuf {
+    root().join(env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
+}
+
+/// The cargo that runs this task, in the root of the workspace.
+pub(crate) fn cargo() -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.current_dir(root());
+    cargo
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Profile {
+    /// With overflow checks and debug assertions.
+    Dev,
+    Release,
+}
+
+/// A folder that holds `lzk` and `lzk7z`.
+#[derive(Clone, Debug)]
+pub(crate) struct Programs(pub(crate) PathBuf);
+
+impl Programs {
+    pub(crate) fn build(profile: Profile) -> Result<Self> {
+        let (name, folder) = match profile {
+            Profile::Dev => ("dev", "debug"),
+            Profile::Release => ("release", "release"),
+        };
+        cargo().args(["build", "--quiet", "--package", "lzmakit-cli", "--profile", name]).run()?;
+        Ok(Self(target_dir().join(folder)))
+    }
+
+    pub(crate) fn path(&self, program: &str) -> PathBuf {
+        self.0.join(program).with_extension(env::consts::EXE_EXTENSION)
+    }
+
+    pub(crate) fn lzk(&self) -> Command {
+        crate::tool::command(&self.path("lzk"))
+    }
+
+    pub(crate) fn lzk7z(&self) -> Command {
+        crate::tool::command(&self.path("lzk7z"))
+    }
+}
