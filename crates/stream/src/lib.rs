@@ -11,6 +11,9 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod blocks;
 #[cfg(feature = "bytes")]
 mod buf;
 mod contract;
@@ -25,6 +28,9 @@ pub mod io;
 mod limits;
 #[cfg(feature = "alloc")]
 mod outbox;
+#[cfg(feature = "threads")]
+#[doc(hidden)]
+pub mod parallel_decode;
 #[cfg(feature = "threads")]
 mod pool;
 mod threads;

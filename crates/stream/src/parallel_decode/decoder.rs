@@ -1,0 +1,265 @@
+use core::fmt;
+
+use super::lanes::{Awaited, Lanes};
+use super::{PieceCost, Scan, Splitter};
+use crate::{Decode, Input, Result, Status, Step, Threads};
+
+/// The output after which decoding moves to threads. Shorter data never pays for starting one.
+const SMALL_DATA: u64 = 64 << 10;
+/// The most output of one call on the calling thread, so that it can soon reconsider.
+const SERIAL_STEP: usize = SMALL_DATA as usize;
+
+/// Decodes the pieces that `S` finds on several threads.
+///
+/// It reads ahead: after an error, [`Step::read`] may have counted bytes past the fault.
+pub struct ParallelDecoder<S: Splitter> {
+    splitter: S,
+    threads: Threads,
+    budget: u64,
+    lanes: Lanes<S::Decoder>,
+    target: Target<S>,
+    /// The cost of the piece being scanned.
+    cost: PieceCost,
+    /// The most that the decoder on the calling thread may be holding.
+    serial_memory: u64,
+    serial_output: u64,
+    is_scan_over: bool,
+    /// The system refused a thread.
+    is_serial_for_good: bool,
+    ended: Option<Result<Status>>,
+}
+
+/// Where the next input goes.
+enum Target<S: Splitter> {
+    /// To a decoder on the calling thread: at first, and for pieces too costly for the budget.
+    Serial(S::Decoder),
+    /// To the newest lane.
+    Lane,
+    /// To a piece that has no decoder yet.
+    Pending(S::Start),
+    /// Nowhere: the lanes have all that they will get.
+    Closed,
+    /// To this decoder, once the lanes are done.
+    Queued(S::Decoder),
+}
+
+/// One call's slices, and how far it has got in them.
+struct Call<'a> {
+    input: &'a [u8],
+    output: &'a mut [u8],
+    written: usize,
+    end: Input,
+}
+
+impl<S: Splitter> ParallelDecoder<S> {
+    /// A decoder that keeps up to `threads` lanes busy, as far as `budget` bytes allow. A piece
+    /// that does not fit the budget is decoded on the calling thread.
+    pub fn new(splitter: S, threads: Threads, budget: u64) -> Self {
+        Self {
+            target: Target::Serial(splitter.decoder(None, None)),
+            splitter,
+            threads,
+            budget,
+            lanes: Lanes::new(threads, budget),
+            cost: PieceCost::default(),
+            serial_memory: 0,
+            serial_output: 0,
+            is_scan_over: false,
+            is_serial_for_good: false,
+            ended: None,
+        }
+    }
+
+    /// The splitter, which has seen all the input that was read.
+    pub fn splitter(&self) -> &S {
+        &self.splitter
+    }
+
+    fn run(&mut self, call: &mut Call<'_>) -> Result<Status> {
+        let had_input = !call.input.is_empty();
+        loop {
+            if let Target::Serial(_) = self.target {
+                match self.decode_serially(call) {
+                    Some(status) => return status,
+                    None => continue,
+                }
+            }
+            let awaited = self.distribute(call);
+            let received = self.lanes.receive(call.output, &mut call.written)?;
+            let may_ask = matches!(awaited, Awaited::Starvation) && !self.splitter.is_at_flush();
+            match received {
+                Status::Done => return Ok(Status::Done),
+                // Input comes before output, or a long backlog would leave the other lanes idle.
+                _ if may_ask && (had_input || call.written > 0) => return Ok(Status::NeedsInput),
+                Status::NeedsOutput => return Ok(Status::NeedsOutput),
+                Status::NeedsInput => {}
+            }
+            if matches!(awaited, Awaited::Starvation) && self.lanes.is_starved() {
+                return Ok(Status::NeedsInput);
+            }
+            self.lanes.wait(awaited);
+        }
+    }
+
+    /// One step on the calling thread, with the splitter following it. `None` if more is to do.
+    fn decode_serially(&mut self, call: &mut Call<'_>) -> Option<Result<Status>> {
+        let cost = PieceCost { decoder: self.serial_memory, ..self.cost };
+        if self.serial_output >= SMALL_DATA
+            && !self.is_scan_over
+            && !self.is_serial_for_good
+            && self.lanes.has_room_for(cost)
+            && let Target::Serial(decoder) = core::mem::replace(&mut self.target, Target::Lane)
+        {
+            self.start_lane(decoder, cost);
+            return None;
+        }
+        let Target::Serial(decoder) = &mut self.target else { return None };
+        let room = &mut call.output[call.written..];
+        let is_cut_short = room.len() > SERIAL_STEP && self.serial_output < SMALL_DATA;
+        let room = if is_cut_short { &mut room[..SERIAL_STEP] } else { room };
+        let step = decoder.decode(call.input, room, call.end);
+        call.written += step.written;
+        self.serial_output += step.written as u64;
+        let mut unscanned;
+        (unscanned, call.input) = call.input.split_at(step.read);
+        while !unscanned.is_empty() && !self.is_scan_over {
+            let (count, scan) = self.splitter.scan(unscanned);
+            unscanned = &unscanned[count..];
+            match scan {
+                Scan::More => {}
+                Scan::Cut(_, cost) => {
+                    self.cost = cost;
+                    self.serial_memory = self.serial_memory.max(cost.decoder);
+                }
+                Scan::End => self.is_scan_over = true,
+            }
+        }
+        Some(step.status).filter(|&status| !(is_cut_short && status == Ok(Status::NeedsOutput)))
+    }
+
+    fn start_lane(&mut self, decoder: S::Decoder, cost: PieceCost) {
+        let refused = self.lanes.start(decoder, cost);
+        self.is_serial_for_good = refused.is_some();
+        self.target = refused.map_or(Target::Lane, Target::Queued);
+    }
+
+    /// Gives the lanes all the input that they take, and says what holds up the rest.
+    fn distribute(&mut self, call: &mut Call<'_>) -> Awaited {
+        loop {
+            match core::mem::replace(&mut self.target, Target::Closed) {
+                Target::Lane => {
+                    self.target = Target::Lane;
+                    if let Some(awaited) = self.feed_lane(call) {
+                        return awaited;
+                    }
+                }
+                Target::Pending(start) => {
+                    let has_room = self.lanes.has_room_for(self.cost);
+                    if !has_room && !self.lanes.is_empty() {
+                        self.target = Target::Pending(start);
+                        return Awaited::LaneRoom(self.cost);
+                    }
+                    let spare = self.lanes.spare_decoder(self.cost);
+                    let decoder = self.splitter.decoder(Some(start), spare);
+                    self.serial_memory = self.cost.decoder;
+                    if has_room {
+                        self.start_lane(decoder, self.cost);
+                    } else {
+                        self.target = Target::Queued(decoder);
+                    }
+                }
+                Target::Queued(decoder) if self.lanes.is_empty() => {
+                    self.target = Target::Serial(decoder);
+                    return Awaited::Output;
+                }
+                waiting => {
+                    self.target = waiting;
+                    return Awaited::Output;
+                }
+            }
+        }
+    }
+
+    fn feed_lane(&mut self, call: &mut Call<'_>) -> Option<Awaited> {
+        if call.input.is_empty() {
+            if call.end == Input::Continues {
+                return Some(Awaited::Starvation);
+            }
+            self.close_lane(Input::Ends, Target::Closed);
+            return None;
+        }
+        let room = self.lanes.input_room().min(call.input.len());
+        if room == 0 {
+            return Some(Awaited::InputRoom);
+        }
+        let (count, scan) = self.splitter.scan(&call.input[..room]);
+        let scanned;
+        (scanned, call.input) = call.input.split_at(count);
+        self.lanes.feed(scanned);
+        match scan {
+            Scan::More if self.splitter.piece_size() > self.cost.backlog => {
+                self.lanes.withdraw_allowance();
+            }
+            Scan::More => {}
+            Scan::Cut(start, cost) => {
+                self.cost = cost;
+                self.close_lane(Input::Continues, Target::Pending(start));
+            }
+            Scan::End => self.close_lane(Input::Ends, Target::Closed),
+        }
+        None
+    }
+
+    fn close_lane(&mut self, end: Input, next: Target<S>) {
+        self.lanes.close(end);
+        self.target = next;
+    }
+
+    /// Stops the lanes that are still at work.
+    fn cancel(&mut self) {
+        if !self.lanes.is_empty() {
+            self.lanes = Lanes::new(self.threads, self.budget);
+        }
+    }
+}
+
+impl<S: Splitter> Decode for ParallelDecoder<S> {
+    fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
+        if let Some(status) = self.ended {
+            return Step { read: 0, written: 0, status };
+        }
+        let mut call = Call { input, output, written: 0, end };
+        let status = self.run(&mut call);
+        if matches!(status, Err(_) | Ok(Status::Done)) {
+            self.ended = Some(status);
+            self.cancel();
+        }
+        Step { read: input.len() - call.input.len(), written: call.written, status }
+    }
+
+    fn reset(&mut self) {
+        self.cancel();
+        self.splitter.reset();
+        // A decoder that a lane left behind is of use only if its memory is known.
+        let kept = PieceCost { decoder: self.serial_memory, backlog: 0 };
+        let spare = match core::mem::replace(&mut self.target, Target::Closed) {
+            Target::Serial(decoder) | Target::Queued(decoder) => Some(decoder),
+            _ => self.lanes.spare_decoder(kept),
+        };
+        self.target = Target::Serial(self.splitter.decoder(None, spare));
+        self.cost = PieceCost::default();
+        self.serial_output = 0;
+        self.is_scan_over = false;
+        self.is_serial_for_good = false;
+        self.ended = None;
+    }
+}
+
+impl<S: Splitter> fmt::Debug for ParallelDecoder<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ParallelDecoder")
+            .field("threads", &self.threads)
+            .field("budget", &self.budget)
+            .finish_non_exhaustive()
+    }
+}
