@@ -33,6 +33,9 @@ mod outbox;
 pub mod parallel_decode;
 #[cfg(feature = "threads")]
 mod pool;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod seek;
 mod threads;
 #[cfg(feature = "alloc")]
 mod to_vec;
