@@ -8,12 +8,14 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod decoder;
 #[cfg(feature = "encoder")]
 mod encoder;
 mod model;
 mod properties;
 mod state;
 
+pub use decoder::*;
 #[cfg(feature = "encoder")]
 pub use encoder::*;
 pub use properties::Properties;

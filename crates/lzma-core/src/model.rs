@@ -62,27 +62,62 @@ pub(crate) struct LengthModel {
 }
 
 impl Model {
-    pub(crate) const INITIAL: Self = Self {
-        is_copy: [[Probability::EVEN; PHASES]; State::COUNT],
-        is_rep: [Probability::EVEN; State::COUNT],
-        is_past_rep0: [Probability::EVEN; State::COUNT],
-        is_past_rep1: [Probability::EVEN; State::COUNT],
-        is_past_rep2: [Probability::EVEN; State::COUNT],
-        is_long_rep0: [[Probability::EVEN; PHASES]; State::COUNT],
-        match_length: LengthModel::INITIAL,
-        rep_length: LengthModel::INITIAL,
-        slot: [[Probability::EVEN; SLOTS]; SLOT_TREES],
-        near_bits: [Probability::EVEN; FIRST_FAR_DISTANCE],
-        align: [Probability::EVEN; 1 << ALIGN_BITS],
-    };
+    #[cfg(feature = "encoder")]
+    #[allow(dead_code)]
+    pub(crate) const INITIAL: Self = Self::filled(Probability::EVEN);
+
+    pub(crate) const fn filled(with: Probability) -> Self {
+        Self {
+            is_copy: [[with; PHASES]; State::COUNT],
+            is_rep: [with; State::COUNT],
+            is_past_rep0: [with; State::COUNT],
+            is_past_rep1: [with; State::COUNT],
+            is_past_rep2: [with; State::COUNT],
+            is_long_rep0: [[with; PHASES]; State::COUNT],
+            match_length: LengthModel::filled(with),
+            rep_length: LengthModel::filled(with),
+            slot: [[with; SLOTS]; SLOT_TREES],
+            near_bits: [with; FIRST_FAR_DISTANCE],
+            align: [with; 1 << ALIGN_BITS],
+        }
+    }
+
+    /// Makes every probability even, in place: a constant to copy from would cost its size in
+    /// flash.
+    pub(crate) fn reset(&mut self) {
+        reset_probabilities(self.is_copy.as_flattened_mut());
+        reset_probabilities(&mut self.is_rep);
+        reset_probabilities(&mut self.is_past_rep0);
+        reset_probabilities(&mut self.is_past_rep1);
+        reset_probabilities(&mut self.is_past_rep2);
+        reset_probabilities(self.is_long_rep0.as_flattened_mut());
+        self.match_length.reset();
+        self.rep_length.reset();
+        reset_probabilities(self.slot.as_flattened_mut());
+        reset_probabilities(&mut self.near_bits);
+        reset_probabilities(&mut self.align);
+    }
 }
 
 impl LengthModel {
-    const INITIAL: Self = Self {
-        is_past_short: Probability::EVEN,
-        is_long: Probability::EVEN,
-        short: [[Probability::EVEN; 8]; PHASES],
-        medium: [[Probability::EVEN; 8]; PHASES],
-        long: [Probability::EVEN; 256],
-    };
+    const fn filled(with: Probability) -> Self {
+        Self {
+            is_past_short: with,
+            is_long: with,
+            short: [[with; 8]; PHASES],
+            medium: [[with; 8]; PHASES],
+            long: [with; 256],
+        }
+    }
+
+    fn reset(&mut self) {
+        (self.is_past_short, self.is_long) = (Probability::EVEN, Probability::EVEN);
+        reset_probabilities(self.short.as_flattened_mut());
+        reset_probabilities(self.medium.as_flattened_mut());
+        reset_probabilities(&mut self.long);
+    }
+}
+
+pub(crate) fn reset_probabilities(probabilities: &mut [Probability]) {
+    probabilities.fill(Probability::EVEN);
 }

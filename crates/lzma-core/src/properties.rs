@@ -12,6 +12,8 @@ impl Properties {
     /// `lc=3 lp=0 pb=2`, which nearly every stream uses and .lz requires.
     pub const DEFAULT: Self = Self { lc: 3, lp: 0, pb: 2 };
 
+    pub(crate) const ZERO: Self = Self { lc: 0, lp: 0, pb: 0 };
+
     /// Properties from their parts.
     ///
     /// # Errors

@@ -5,3 +5,9 @@
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
+
+mod decoder;
+mod dictionary_size;
+
+pub use decoder::*;
+pub use dictionary_size::{dictionary_size_from_byte, dictionary_size_to_byte};

@@ -6,8 +6,10 @@
 #[cfg(feature = "encoder")]
 extern crate alloc;
 
+mod decoder;
 mod probability;
 
+pub use decoder::RangeDecoder;
 pub use probability::Probability;
 
 /// Below this the range has lost its top byte, and the coder shifts one byte in or out.

@@ -10,6 +10,9 @@ impl Probability {
     pub const BITS: u32 = 11;
     /// Zero and one are equally likely. Every estimate starts here.
     pub const EVEN: Self = Self(1 << (Self::BITS - 1));
+    /// No estimate: a placeholder whose bits are zero, so that a `static` model takes no flash.
+    #[doc(hidden)]
+    pub const UNSET: Self = Self(0);
 
     /// Each bit moves the estimate a 32nd of the way towards itself.
     const ADAPTATION_SHIFT: u32 = 5;

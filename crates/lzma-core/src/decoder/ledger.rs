@@ -1,0 +1,49 @@
+use lzmakit_stream::{Error, ErrorKind, Limits, Result, Status, Step};
+
+/// What the outermost layer of a decoder owes its caller: errors with their offset, an ending
+/// that repeats, and the limit on output.
+#[derive(Clone, Copy, Debug)]
+pub struct Ledger {
+    output_limit: u64,
+    read: u64,
+    written: u64,
+    ending: Option<Result<Status>>,
+}
+
+impl Ledger {
+    /// The ledger of a decoder that has not been called.
+    pub const fn new(limits: Limits) -> Self {
+        Self { output_limit: limits.output(), read: 0, written: 0, ending: None }
+    }
+
+    /// Forgets everything but the limit.
+    pub const fn reset(&mut self) {
+        *self = Self::new(Limits::NONE.with_output(self.output_limit));
+    }
+
+    /// Makes every later call fail with `error`.
+    pub const fn fail(&mut self, error: Error) {
+        self.ending = Some(Err(error));
+    }
+
+    /// Calls `decode` with as much of `output` as the limit allows, unless decoding has ended.
+    ///
+    /// `decode` may ask for room only when a decoded byte is waiting.
+    pub fn run(&mut self, output: &mut [u8], decode: impl FnOnce(&mut [u8]) -> Step) -> Step {
+        if let Some(status) = self.ending {
+            return Step { read: 0, written: 0, status };
+        }
+        let room = (self.output_limit - self.written).min(output.len() as u64) as usize;
+        let mut step = decode(output.get_mut(..room).unwrap_or_default());
+        self.read += step.read as u64;
+        self.written += step.written as u64;
+        if step.status == Ok(Status::NeedsOutput) && self.written == self.output_limit {
+            step.status = Err(Error::new(ErrorKind::OutputLimit { limit: self.output_limit }, ""));
+        }
+        step.status = step.status.map_err(|error| error.at(self.read));
+        if matches!(step.status, Ok(Status::Done) | Err(_)) {
+            self.ending = Some(step.status);
+        }
+        step
+    }
+}

@@ -1,0 +1,29 @@
+//! The LZMA decoder.
+//!
+//! [`packets`] is the whole format, one field at a time, and can stop at any byte of input or
+//! output. [`machine`] gives it a stretch of a [`window`] to fill and hands the bytes on.
+
+mod history;
+mod info;
+mod ledger;
+mod literals;
+mod machine;
+mod packets;
+#[cfg(feature = "alloc")]
+mod raw;
+mod window;
+
+pub use info::EndMarker;
+#[cfg(feature = "alloc")]
+pub use raw::{RawDecoder, RawDecoderOptions};
+#[doc(hidden)]
+pub use {
+    info::StreamInfo,
+    ledger::Ledger,
+    literals::{FixedLiterals, Literals},
+    machine::{LzmaMachine, Transfer},
+    window::{OutputWindow, Window},
+};
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub use {literals::HeapLiterals, window::HeapWindow};

@@ -1,0 +1,13 @@
+//! The LZMA2 decoder.
+
+mod header;
+#[cfg(feature = "alloc")]
+mod heap;
+mod machine;
+#[cfg(feature = "alloc")]
+mod options;
+
+#[doc(hidden)]
+pub use machine::{Lzma2Machine, heap_usage, window_size};
+#[cfg(feature = "alloc")]
+pub use {heap::Lzma2Decoder, options::Lzma2DecoderOptions};

@@ -1,0 +1,80 @@
+use alloc::sync::Arc;
+
+use lzmakit_stream::{Limits, Threads};
+
+/// What an [`Lzma2Decoder`](crate::Lzma2Decoder) must be told, and what it may spend.
+#[derive(Clone, Debug)]
+pub struct Lzma2DecoderOptions {
+    dictionary_size: u32,
+    size_bound: Option<u64>,
+    limits: Limits,
+    threads: Threads,
+    preset_dictionary: Option<Arc<[u8]>>,
+}
+
+impl Lzma2DecoderOptions {
+    /// Options for a stream whose dictionary has at most `dictionary_size` bytes.
+    pub const fn new(dictionary_size: u32) -> Self {
+        Self {
+            dictionary_size,
+            size_bound: None,
+            limits: Limits::NONE,
+            threads: Threads::ONE,
+            preset_dictionary: None,
+        }
+    }
+
+    /// Promises that the stream decodes to at most `bytes`, so that the window need be no
+    /// larger. A stream that has more is corrupt.
+    #[must_use]
+    pub fn with_size_bound(mut self, bytes: u64) -> Self {
+        self.size_bound = Some(bytes);
+        self
+    }
+
+    /// Caps memory and output.
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Decodes the parts between dictionary resets on up to this many threads.
+    #[must_use]
+    pub fn with_threads(mut self, threads: Threads) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Sets the bytes that the encoder was given as coming before the data.
+    #[must_use]
+    pub fn with_preset_dictionary(mut self, bytes: impl Into<Arc<[u8]>>) -> Self {
+        self.preset_dictionary = Some(bytes.into());
+        self
+    }
+
+    /// The dictionary size in bytes.
+    pub const fn dictionary_size(&self) -> u32 {
+        self.dictionary_size
+    }
+
+    /// The most bytes that the stream may decode to, if that was set.
+    pub const fn size_bound(&self) -> Option<u64> {
+        self.size_bound
+    }
+
+    /// The caps on memory and output.
+    pub const fn limits(&self) -> Limits {
+        self.limits
+    }
+
+    /// The most threads to keep busy.
+    pub const fn threads(&self) -> Threads {
+        self.threads
+    }
+
+    /// The bytes that come before the data.
+    pub fn preset_dictionary(&self) -> &[u8] {
+        self.preset_dictionary.as_deref().unwrap_or_default()
+    }
+}
