@@ -1,4 +1,4 @@
-use lzmakit_stream::{Decode, Encode, Flush, Input, Result, Status};
+use lzmakit_stream::{Decode, Encode, Flush, Input, Result, Status, Step};
 
 use crate::Rng;
 
@@ -100,4 +100,41 @@ pub fn encode_with(
             }
         }
     }
+}
+
+/// Runs a machine as [`decode`] runs a decoder. Errors are given the offset where reading stopped.
+pub fn decode_with(
+    machine: impl FnMut(&[u8], &mut [u8], Input) -> Step,
+    input: &[u8],
+    split: Split,
+) -> Decoded {
+    struct Machine<F>(F);
+    impl<F: FnMut(&[u8], &mut [u8], Input) -> Step> Decode for Machine<F> {
+        fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
+            (self.0)(input, output, end)
+        }
+
+        fn reset(&mut self) {}
+    }
+    let decoded = decode(&mut Machine(machine), input, split);
+    Decoded { result: decoded.result.map_err(|error| error.at(decoded.read as u64)), ..decoded }
+}
+
+/// As [`decode_with`], for a machine whose window is its output: one buffer that grows.
+pub fn decode_in_place(
+    mut machine: impl FnMut(&[u8], &mut [u8], Input) -> Step,
+    input: &[u8],
+    split: Split,
+) -> Decoded {
+    let (mut buffer, mut filled) = (Vec::new(), 0);
+    let copy_out = |input: &[u8], output: &mut [u8], end| {
+        buffer.resize(buffer.len().max(filled + output.len()), 0);
+        let step = machine(input, &mut buffer[..filled + output.len()], end);
+        output[..step.written].copy_from_slice(&buffer[filled..][..step.written]);
+        filled += step.written;
+        step
+    };
+    let decoded = decode_with(copy_out, input, split);
+    assert!(decoded.bytes == buffer[..filled], "bytes changed after they were written");
+    decoded
 }

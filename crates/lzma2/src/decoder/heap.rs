@@ -63,7 +63,9 @@ impl Lzma2Decoder {
         let (info, preset) = with_preset(&self.options);
         self.ledger = Ledger::new(self.options.limits());
         (self.options.limits().allow_memory(info.heap_usage()))
-            .and_then(|()| self.machine.start(&mut self.window, info.dictionary_size(), info.size()))
+            .and_then(|()| {
+                self.machine.start(&mut self.window, info.dictionary_size(), info.size())
+            })
             .and_then(|()| self.machine.preload(&mut self.window, preset))
             .inspect_err(|&error| self.ledger.fail(error))
     }

@@ -1,0 +1,3 @@
+//! Tests of raw LZMA.
+
+mod decoder;

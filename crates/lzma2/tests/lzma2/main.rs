@@ -1,0 +1,3 @@
+//! Tests of LZMA2.
+
+mod decoder;
