@@ -9,3 +9,16 @@
 extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
+
+#[cfg(all(target_arch = "x86_64", feature = "std"))]
+mod avx2;
+#[cfg(feature = "alloc")]
+mod pages;
+mod prefetch;
+mod simd;
+
+#[cfg(feature = "alloc")]
+pub use pages::{OutOfMemory, Pages};
+pub use prefetch::prefetch;
+#[doc(hidden)]
+pub use simd::{Kernel, Portable, Simd, dispatch};

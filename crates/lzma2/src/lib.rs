@@ -8,6 +8,10 @@ extern crate alloc;
 
 mod decoder;
 mod dictionary_size;
+#[cfg(feature = "encoder")]
+mod encoder;
 
 pub use decoder::*;
 pub use dictionary_size::{dictionary_size_from_byte, dictionary_size_to_byte};
+#[cfg(feature = "encoder")]
+pub use encoder::Lzma2Encoder;

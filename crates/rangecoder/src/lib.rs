@@ -7,10 +7,18 @@
 extern crate alloc;
 
 mod decoder;
+#[cfg(feature = "encoder")]
+mod encoder;
 mod probability;
+#[cfg(feature = "encoder")]
+mod sink;
 
 pub use decoder::RangeDecoder;
+#[cfg(feature = "encoder")]
+pub use encoder::{BitWriter, RangeEncoder};
 pub use probability::Probability;
+#[cfg(feature = "encoder")]
+pub use sink::BitSink;
 
 /// Below this the range has lost its top byte, and the coder shifts one byte in or out.
 const RANGE_FLOOR: u32 = 1 << 24;

@@ -1,0 +1,80 @@
+use core::arch::x86_64::{
+    __m256i, _mm256_add_epi32, _mm256_cmpeq_epi8, _mm256_min_epu32, _mm256_movemask_epi8,
+    _mm256_or_si256, _mm256_set1_epi32,
+};
+use core::mem::transmute;
+use std::is_x86_feature_detected as detected;
+
+use crate::{Kernel, Simd};
+
+/// Exists only on a processor with AVX2, BMI1, BMI2 and LZCNT.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Avx2(());
+
+impl Avx2 {
+    #[inline]
+    pub(crate) fn detect() -> Option<Self> {
+        let present =
+            detected!("avx2") && detected!("bmi1") && detected!("bmi2") && detected!("lzcnt");
+        present.then_some(Self(()))
+    }
+
+    #[inline]
+    pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        fn run_enabled<K: Kernel>(avx2: Avx2, kernel: K) -> K::Output {
+            kernel.run(avx2)
+        }
+        // SAFETY: `self` proves that the processor has these features.
+        unsafe { run_enabled(self, kernel) }
+    }
+}
+
+impl Simd for Avx2 {
+    type Lanes = __m256i;
+
+    #[inline(always)]
+    fn equal_bytes(self, a: &[u8; 32], b: &[u8; 32]) -> u32 {
+        // SAFETY: `self` proves AVX2, and any 32 bytes are a valid vector.
+        unsafe {
+            let (a, b) = (transmute::<[u8; 32], __m256i>(*a), transmute::<[u8; 32], __m256i>(*b));
+            _mm256_movemask_epi8(_mm256_cmpeq_epi8(a, b)) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[u32; 8]) -> __m256i {
+        // SAFETY: both types are 32 bytes with no invalid value.
+        unsafe { transmute(*values) }
+    }
+
+    #[inline(always)]
+    fn unload(self, lanes: __m256i) -> [u32; 8] {
+        // SAFETY: both types are 32 bytes with no invalid value.
+        unsafe { transmute(lanes) }
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_set1_epi32(value as i32) }
+    }
+
+    #[inline(always)]
+    fn add(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_add_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn or(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_or_si256(a, b) }
+    }
+
+    #[inline(always)]
+    fn min(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_min_epu32(a, b) }
+    }
+}

@@ -1,0 +1,100 @@
+use alloc::alloc::{Layout, alloc_zeroed};
+use alloc::vec::Vec;
+use core::ops::{Deref, DerefMut};
+
+const HUGE_PAGE: usize = 2 << 20;
+
+mod sealed {
+    /// Integers: not zero-sized, and valid when every bit is zero.
+    pub trait Integer: Copy {}
+    impl Integer for u8 {}
+    impl Integer for u16 {}
+    impl Integer for u32 {}
+    impl Integer for u64 {}
+}
+
+/// The allocator refused a request.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct OutOfMemory {
+    /// The size of the request in bytes.
+    pub bytes: u64,
+}
+
+/// A zeroed array of integers for random access. A large one lies on huge pages where the
+/// system has them, which saves a page walk on nearly every access.
+#[derive(Default)]
+pub struct Pages<T> {
+    allocation: Vec<T>,
+    /// Where the array starts in the allocation: at a huge page, if it is large.
+    start: usize,
+}
+
+impl<T: sealed::Integer> Pages<T> {
+    /// `len` zeros. Pages cost no memory until they are touched.
+    ///
+    /// # Errors
+    /// [`OutOfMemory`] if the allocator refuses.
+    pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
+        let per_page = HUGE_PAGE / size_of::<T>();
+        let slack = if len >= per_page / 2 { 2 * per_page } else { 0 };
+        let refused = OutOfMemory { bytes: (len as u64).saturating_mul(size_of::<T>() as u64) };
+        let mut allocation = len.checked_add(slack).and_then(try_zeroed::<T>).ok_or(refused)?;
+        let mut start = 0;
+        if slack > 0 {
+            start = allocation.as_ptr().align_offset(HUGE_PAGE).min(per_page);
+            advise_huge_pages(&mut allocation[start..][..len.next_multiple_of(per_page)]);
+        }
+        allocation.truncate(start + len);
+        Ok(Self { allocation, start })
+    }
+
+    /// The most memory that an array of `len` items touches, in bytes.
+    pub const fn memory_usage(len: u64) -> u64 {
+        let (bytes, page) = (len * size_of::<T>() as u64, HUGE_PAGE as u64);
+        if bytes >= page / 2 { bytes.next_multiple_of(page) } else { bytes }
+    }
+}
+
+fn try_zeroed<T: sealed::Integer>(len: usize) -> Option<Vec<T>> {
+    if len == 0 {
+        return Some(Vec::new());
+    }
+    let layout = Layout::array::<T>(len).ok()?;
+    // SAFETY: the layout is not empty.
+    let items = unsafe { alloc_zeroed(layout) }.cast::<T>();
+    // SAFETY: the global allocator gave this block for exactly `len` items, and zeroed integers
+    // are initialised.
+    (!items.is_null()).then(|| unsafe { Vec::from_raw_parts(items, len, len) })
+}
+
+fn advise_huge_pages<T>(items: &mut [T]) {
+    #[cfg(all(target_os = "linux", feature = "std"))]
+    // SAFETY: the range is memory that we borrow, and this advice never changes its contents.
+    // A refusal only leaves the pages small.
+    unsafe {
+        libc::madvise(items.as_mut_ptr().cast(), size_of_val(items), libc::MADV_HUGEPAGE);
+    }
+    let _ = items;
+}
+
+impl<T> Deref for Pages<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.allocation[self.start..]
+    }
+}
+
+impl<T> DerefMut for Pages<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.allocation[self.start..]
+    }
+}
+
+impl<T> core::fmt::Debug for Pages<T> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        f.debug_struct("Pages").field("len", &self.len()).finish()
+    }
+}

@@ -1,0 +1,92 @@
+/// Vector operations, and the proof that this processor has them. Every back end gives the same
+/// results.
+pub trait Simd: Copy {
+    /// Eight `u32` in a register.
+    type Lanes: Copy;
+
+    /// Bit `i` is set where `a[i] == b[i]`.
+    fn equal_bytes(self, a: &[u8; 32], b: &[u8; 32]) -> u32;
+    /// The lanes of an array.
+    fn load(self, values: &[u32; 8]) -> Self::Lanes;
+    /// The array of some lanes.
+    fn unload(self, lanes: Self::Lanes) -> [u32; 8];
+    /// `value` in every lane.
+    fn splat(self, value: u32) -> Self::Lanes;
+    /// Wrapping sums.
+    fn add(self, a: Self::Lanes, b: Self::Lanes) -> Self::Lanes;
+    /// Bitwise or.
+    fn or(self, a: Self::Lanes, b: Self::Lanes) -> Self::Lanes;
+    /// The smaller of each pair.
+    fn min(self, a: Self::Lanes, b: Self::Lanes) -> Self::Lanes;
+}
+
+/// A hot loop that is compiled once for each back end.
+pub trait Kernel {
+    /// What the loop returns.
+    type Output;
+
+    /// The loop. Only what is inlined into it gets the newer instructions, so mark it and all
+    /// that it calls `#[inline(always)]`.
+    fn run(self, simd: impl Simd) -> Self::Output;
+}
+
+/// Runs `kernel` on the best back end that this processor has.
+#[inline]
+pub fn dispatch<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(all(target_arch = "x86_64", feature = "std"))]
+    if let Some(avx2) = crate::avx2::Avx2::detect() {
+        return avx2.run(kernel);
+    }
+    kernel.run(Portable)
+}
+
+/// The back end for every processor: plain loops, which the compiler vectorises as it can.
+#[derive(Clone, Copy, Debug)]
+pub struct Portable;
+
+impl Simd for Portable {
+    type Lanes = [u32; 8];
+
+    #[inline(always)]
+    fn equal_bytes(self, a: &[u8; 32], b: &[u8; 32]) -> u32 {
+        const LOW_BITS: u64 = u64::from_ne_bytes([0x7F; 8]);
+        /// Moves the top bit of each byte to the product's top byte.
+        const GATHER: u64 = 0x0002_0408_1020_4081;
+        let (a, b) = (a.as_chunks().0, b.as_chunks().0);
+        (0..4).fold(0, |mask, word| {
+            let differs = u64::from_le_bytes(a[word]) ^ u64::from_le_bytes(b[word]);
+            let zero_bytes = !(((differs & LOW_BITS) + LOW_BITS) | differs | LOW_BITS);
+            mask | ((zero_bytes.wrapping_mul(GATHER) >> 56) as u32) << (8 * word)
+        })
+    }
+
+    #[inline(always)]
+    fn load(self, values: &[u32; 8]) -> [u32; 8] {
+        *values
+    }
+
+    #[inline(always)]
+    fn unload(self, lanes: [u32; 8]) -> [u32; 8] {
+        lanes
+    }
+
+    #[inline(always)]
+    fn splat(self, value: u32) -> [u32; 8] {
+        [value; 8]
+    }
+
+    #[inline(always)]
+    fn add(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| a[lane].wrapping_add(b[lane]))
+    }
+
+    #[inline(always)]
+    fn or(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| a[lane] | b[lane])
+    }
+
+    #[inline(always)]
+    fn min(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| a[lane].min(b[lane]))
+    }
+}

@@ -1,0 +1,218 @@
+//! The machine behind every encoder: it gathers input, and runs it through the stages.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use lzmakit_matchfinder::{Finder, OutOfMemory, Window};
+use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
+
+use super::LzmaOptions;
+use super::packer::Slice;
+use super::parse::{Parsed, Worker};
+use super::plan::Plan;
+use crate::Properties;
+
+/// How a format lays out the coded packets.
+pub trait Framing: Send {
+    /// Whether the format can flush, change properties and store bytes, as LZMA2 can.
+    const CHUNKED: bool;
+
+    /// Takes the next slice.
+    fn write(&mut self, slice: Slice<'_>, output: &mut Vec<u8>);
+
+    /// Completes `flush`. `end` is an empty slice at the end of the input.
+    fn flush(&mut self, end: Slice<'_>, flush: Flush, output: &mut Vec<u8>);
+
+    /// Starts a new stream.
+    fn reset(&mut self);
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Phase {
+    /// The preset dictionary has yet to be loaded.
+    New,
+    Running,
+    /// The flush is done, and its bytes are on their way out.
+    Flushed(Flush),
+    Failed(Error),
+}
+
+/// An encoder, but for its [`Framing`].
+#[derive(Debug)]
+pub struct Engine<F> {
+    plan: Plan,
+    window: Window,
+    finder: Finder,
+    workers: Vec<Worker>,
+    parsed: Parsed,
+    properties: Properties,
+    framing: F,
+    outbox: Outbox,
+    phase: Phase,
+}
+
+impl<F: Framing> Engine<F> {
+    /// An encoder that has allocated next to nothing yet.
+    ///
+    /// # Errors
+    /// If an option is invalid, or one thread would pass the memory limit.
+    pub fn new(options: &LzmaOptions, framing: F) -> Result<Self> {
+        let plan = Plan::new(options, F::CHUNKED)?.within_limit(options.memory_limit())?;
+        Ok(Self {
+            window: Window::new(plan.history(), plan.batch_len()),
+            finder: Finder::new(&plan.method, plan.dictionary_size),
+            workers: Vec::new(),
+            parsed: Parsed::default(),
+            properties: plan.properties,
+            framing,
+            outbox: Outbox::default(),
+            phase: Phase::New,
+            plan,
+        })
+    }
+
+    /// The most memory that an encoder uses, in bytes. Above the limit only if one thread is.
+    ///
+    /// # Errors
+    /// If an option is invalid.
+    pub fn memory_usage(options: &LzmaOptions) -> Result<u64> {
+        Ok(Plan::new(options, F::CHUNKED)?.with_threads_for(options.memory_limit()).memory_usage())
+    }
+
+    pub(super) fn framing(&self) -> &F {
+        &self.framing
+    }
+
+    /// Ends the slice being gathered, and passes it on.
+    pub(super) fn encode_gathered(&mut self) -> Result<()> {
+        self.encode_pending().map_err(out_of_memory)
+    }
+
+    /// Takes one step that produces no more than the outbox should hold. Returns the count of
+    /// bytes read, and a status if there is nothing more to do.
+    fn advance(&mut self, input: &[u8], flush: Flush) -> Result<(usize, Option<Status>)> {
+        match self.phase {
+            Phase::Failed(error) => return Err(error),
+            Phase::New => self.start().map_err(out_of_memory)?,
+            Phase::Flushed(Flush::Finish) if !input.is_empty() => {
+                return Err(Error::new(
+                    ErrorKind::InvalidOption,
+                    "input came after the end of the stream",
+                ));
+            }
+            Phase::Flushed(done)
+                if input.is_empty() && (done == flush || done == Flush::Finish) =>
+            {
+                return Ok((0, Some(Status::Done)));
+            }
+            Phase::Flushed(_) => self.phase = Phase::Running,
+            Phase::Running if !input.is_empty() => {
+                return Ok((self.gather(input).map_err(out_of_memory)?, None));
+            }
+            Phase::Running if flush == Flush::None => return Ok((0, Some(Status::NeedsInput))),
+            Phase::Running => self.flush(flush).map_err(out_of_memory)?,
+        }
+        Ok((0, None))
+    }
+
+    fn start(&mut self) -> core::result::Result<(), OutOfMemory> {
+        self.forget_history();
+        let preset = self.plan.preset_dictionary.clone();
+        let preset = preset.as_deref().unwrap_or_default();
+        let preset = &preset[preset.len().saturating_sub(self.plan.dictionary_size as usize)..];
+        for piece in preset.chunks(self.plan.slice_len) {
+            self.window.append(piece)?;
+            let candidates = &mut first_worker(&mut self.workers).candidates;
+            self.finder.scan(self.window.text(), self.window.pending(), candidates)?;
+            self.window.consume();
+        }
+        self.phase = Phase::Running;
+        Ok(())
+    }
+
+    fn forget_history(&mut self) {
+        self.window.reset();
+        self.finder.reset();
+    }
+
+    fn gather(&mut self, input: &[u8]) -> core::result::Result<usize, OutOfMemory> {
+        let room = self.plan.batch_len() - self.window.pending().len();
+        let count = input.len().min(room);
+        self.window.append(&input[..count])?;
+        if count == room {
+            self.encode_pending()?;
+        }
+        Ok(count)
+    }
+
+    fn flush(&mut self, flush: Flush) -> core::result::Result<(), OutOfMemory> {
+        if F::CHUNKED || flush == Flush::Finish {
+            self.encode_pending()?;
+            self.window.append(&[])?;
+            let end = Slice::empty(self.window.text(), self.window.pending().end, self.properties);
+            self.framing.flush(end, flush, self.outbox.buffer());
+            if flush == Flush::Block {
+                self.forget_history();
+            }
+        }
+        self.phase = Phase::Flushed(flush);
+        Ok(())
+    }
+
+    fn encode_pending(&mut self) -> core::result::Result<(), OutOfMemory> {
+        let (text, pending) = (self.window.text(), self.window.pending());
+        let output = self.outbox.buffer();
+        let worker = first_worker(&mut self.workers);
+        for range in slices(pending, self.plan.slice_len) {
+            self.finder.scan(text, range, &mut worker.candidates)?;
+            worker.parse(&self.plan, text, self.properties, &mut self.parsed);
+            self.framing.write(Slice::new(text, &self.parsed), output);
+        }
+        self.window.consume();
+        Ok(())
+    }
+}
+
+impl<F: Framing> Encode for Engine<F> {
+    fn encode(&mut self, input: &[u8], output: &mut [u8], flush: Flush) -> Step {
+        let (mut read, mut written) = (0, 0);
+        let status = loop {
+            written += self.outbox.send(&mut output[written..]);
+            if !self.outbox.is_empty() {
+                break Ok(Status::NeedsOutput);
+            }
+            match self.advance(&input[read..], flush) {
+                Ok((count, None)) => read += count,
+                Ok((_, Some(status))) => break Ok(status),
+                Err(error) => {
+                    self.outbox.clear();
+                    self.phase = Phase::Failed(error);
+                    break Err(error);
+                }
+            }
+        };
+        Step { read, written, status }
+    }
+
+    fn reset(&mut self) {
+        self.outbox.clear();
+        self.framing.reset();
+        self.phase = Phase::New;
+    }
+}
+
+fn first_worker(workers: &mut Vec<Worker>) -> &mut Worker {
+    if workers.is_empty() {
+        workers.push(Worker::default());
+    }
+    &mut workers[0]
+}
+
+fn slices(pending: Range<usize>, len: usize) -> impl ExactSizeIterator<Item = Range<usize>> {
+    pending.clone().step_by(len).map(move |start| start..pending.end.min(start + len))
+}
+
+fn out_of_memory(refused: OutOfMemory) -> Error {
+    let kind = ErrorKind::MemoryLimit { need: refused.bytes, limit: 0 };
+    Error::new(kind, "the system refused the memory")
+}

@@ -1,0 +1,217 @@
+//! The last stage: parsed slices to bytes.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use lzmakit_arch::{Kernel, Simd, dispatch};
+use lzmakit_matchfinder::Text;
+use lzmakit_rangecoder::RangeEncoder;
+
+use super::coder::Coder;
+use super::packet::Packet;
+use super::parse::Parsed;
+use crate::Properties;
+use crate::model::MAX_LEN;
+
+/// No packet grows the output by more: it has at most 22 modelled bits, each under 6.1 bits
+/// long, and 26 direct ones.
+pub(super) const MAX_PACKET_BYTES: usize = 21;
+
+/// A parsed slice, and how much of it has been packed.
+#[derive(Debug)]
+pub struct Slice<'a> {
+    text: Text<'a>,
+    properties: Properties,
+    packets: &'a [Packet],
+    noise: &'a [Range<usize>],
+    rest: Range<usize>,
+}
+
+/// Why [`Packer::pack`] returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The slice is done.
+    End,
+    /// Another packet might pass a limit.
+    Full,
+    /// The next bytes, this many, would not shrink. They have no packets.
+    Noise(usize),
+}
+
+impl<'a> Slice<'a> {
+    pub(super) fn new(text: Text<'a>, parsed: &'a Parsed) -> Self {
+        let Parsed { properties, packets, noise, range } = parsed;
+        Self { text, properties: *properties, packets, noise, rest: range.clone() }
+    }
+
+    /// A slice of nothing, at the end of the input so far.
+    pub(super) fn empty(text: Text<'a>, index: usize, properties: Properties) -> Self {
+        Self { text, properties, packets: &[], noise: &[], rest: index..index }
+    }
+
+    /// The properties that the slice was parsed for.
+    pub fn properties(&self) -> Properties {
+        self.properties
+    }
+
+    /// The last `len` bytes passed, up to 128 KiB.
+    pub fn passed(&self, len: usize) -> &'a [u8] {
+        &self.text.bytes()[self.rest.start - len..self.rest.start]
+    }
+
+    /// Passes the noise that packing stopped at, and returns it.
+    pub fn take_noise(&mut self) -> &'a [u8] {
+        let noise = self.noise.split_off_first().map_or(0, Range::len);
+        self.rest.start += noise;
+        self.passed(noise)
+    }
+}
+
+/// Codes packets into one range-coded run after another.
+#[derive(Clone, Debug)]
+pub struct Packer {
+    coder: Coder,
+    encoder: RangeEncoder,
+    /// The count of input bytes in the run.
+    unpacked_len: u64,
+}
+
+impl Packer {
+    /// A packer whose model has to be [`reset`](Self::reset_model) before use.
+    pub fn new() -> Self {
+        Self { coder: Coder::new(), encoder: RangeEncoder::new(), unpacked_len: 0 }
+    }
+
+    /// Starts the model afresh.
+    pub fn reset_model(&mut self, properties: Properties) {
+        self.coder.reset(properties);
+    }
+
+    /// The count of input bytes in the run.
+    pub fn unpacked_len(&self) -> u64 {
+        self.unpacked_len
+    }
+
+    /// The count of bytes that [`finish_run`](Self::finish_run) would give now.
+    pub fn packed_len(&mut self) -> usize {
+        self.encoder.writer().finished_len()
+    }
+
+    /// Adds packets to the run while it is sure to stay within both limits.
+    pub fn pack(&mut self, slice: &mut Slice<'_>, max_unpacked: u64, max_packed: usize) -> Stop {
+        let room = max_unpacked.saturating_sub(self.unpacked_len + MAX_LEN as u64 - 1);
+        let start = slice.rest.start;
+        let parsed_end = slice.noise.first().map_or(slice.rest.end, |noise| noise.start);
+        let end = start + room.min((parsed_end - start) as u64) as usize;
+        let full = max_packed.saturating_sub(MAX_PACKET_BYTES - 1);
+        dispatch(Pack { packer: self, slice, end, full });
+        self.unpacked_len += (slice.rest.start - start) as u64;
+        match slice.noise.first() {
+            _ if slice.rest.start < parsed_end => Stop::Full,
+            Some(noise) => Stop::Noise(noise.len()),
+            None => Stop::End,
+        }
+    }
+
+    /// Ends the run, appends the rest of it to `output` and starts the next, with the same model.
+    pub fn finish_run(&mut self, output: &mut Vec<u8>) {
+        self.encoder.finish(output);
+        self.unpacked_len = 0;
+    }
+
+    /// Drops the run. The model has seen its packets, so it has to be reset.
+    pub fn discard_run(&mut self) {
+        self.encoder.reset();
+        self.unpacked_len = 0;
+    }
+
+    /// Adds all of a slice to the run, its noise as literals.
+    pub(super) fn pack_all(&mut self, slice: &mut Slice<'_>) {
+        const LITERALS: &[Packet] = &[Packet::LITERAL; 1024];
+        while let Stop::Noise(len) = self.pack(slice, u64::MAX, usize::MAX) {
+            let end = slice.rest.start + len;
+            for start in (slice.rest.start..end).step_by(LITERALS.len()) {
+                let rest = start..end.min(start + LITERALS.len());
+                self.pack(
+                    &mut Slice { packets: LITERALS, noise: &[], rest, ..*slice },
+                    u64::MAX,
+                    usize::MAX,
+                );
+            }
+            slice.take_noise();
+        }
+    }
+
+    /// Adds all of a slice, or as much as keeps the finished run within `max_packed`.
+    pub(super) fn pack_to_fit(&mut self, slice: &mut Slice<'_>, max_packed: usize) -> Stop {
+        let mut noise = 0;
+        loop {
+            if noise == 0 {
+                match self.pack(slice, u64::MAX, max_packed) {
+                    Stop::End => return Stop::End,
+                    Stop::Noise(len) => (noise, slice.noise) = (len, &slice.noise[1..]),
+                    Stop::Full => {}
+                }
+            }
+            let packet =
+                if noise > 0 { Some(&Packet::LITERAL) } else { slice.packets.split_off_first() };
+            noise = noise.saturating_sub(1);
+            let Some(&packet) = packet else { return Stop::End };
+            // Near the limit, only trying tells whether a packet fits.
+            let before =
+                (self.packed_len() + MAX_PACKET_BYTES > max_packed).then(|| self.encoder.clone());
+            self.coder.packet(
+                &mut self.encoder.writer(),
+                slice.text.bytes(),
+                slice.rest.start,
+                packet,
+            );
+            if let Some(before) = before.filter(|_| self.packed_len() > max_packed) {
+                self.encoder = before;
+                return Stop::Full;
+            }
+            slice.rest.start += packet.len();
+            self.unpacked_len += packet.len() as u64;
+        }
+    }
+
+    pub(super) fn end_marker(&mut self, end: &Slice<'_>) {
+        self.coder.end_marker(&mut self.encoder.writer(), end.rest.end);
+    }
+
+    /// Moves the run's bytes that can no longer change to `output`.
+    pub(super) fn take_settled(&mut self, output: &mut Vec<u8>) {
+        self.encoder.take_settled(output);
+    }
+}
+
+impl Default for Packer {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Codes the packets that start before the index `end`, while the run is shorter than `full`.
+struct Pack<'a, 'b> {
+    packer: &'a mut Packer,
+    slice: &'a mut Slice<'b>,
+    end: usize,
+    full: usize,
+}
+
+impl Kernel for Pack<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, _: impl Simd) {
+        let Self { packer: Packer { coder, encoder, .. }, slice, end, full } = self;
+        let mut writer = encoder.writer();
+        let (bytes, mut index, mut packets) = (slice.text.bytes(), slice.rest.start, slice.packets);
+        while index < end && writer.finished_len() < full {
+            let Some(&packet) = packets.split_off_first() else { break };
+            coder.packet(&mut writer, bytes, index, packet);
+            index += packet.len();
+        }
+        (slice.rest.start, slice.packets) = (index, packets);
+    }
+}

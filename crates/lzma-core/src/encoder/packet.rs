@@ -1,0 +1,104 @@
+use core::hint::select_unpredictable;
+
+use crate::model::{FIRST_FAR_DISTANCE, FIRST_NEAR_SLOT};
+
+/// How far back a copy reaches; 1 is the previous byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Distance(pub(super) u32);
+
+impl Distance {
+    pub(super) const ONE: Self = Self(1);
+    /// Coded as all ones, which no real distance is.
+    pub(super) const END_MARKER: Self = Self(0);
+
+    /// The number that the stream carries.
+    #[inline(always)]
+    pub(super) const fn code(self) -> u32 {
+        self.0.wrapping_sub(1)
+    }
+
+    /// The count of bits that follow the slot.
+    #[inline(always)]
+    pub(super) const fn footer_bits(self) -> u32 {
+        (self.code() | 2).ilog2() - 1
+    }
+
+    #[inline(always)]
+    pub(super) const fn slot(self) -> u32 {
+        2 * self.footer_bits() + (self.code() >> self.footer_bits())
+    }
+
+    #[inline(always)]
+    pub(super) const fn is_far(self) -> bool {
+        self.code() >= FIRST_FAR_DISTANCE as u32
+    }
+
+    /// The count of bits that follow `slot`.
+    pub(super) const fn footer_bits_of(slot: u32) -> u32 {
+        if slot < FIRST_NEAR_SLOT { 0 } else { slot / 2 - 1 }
+    }
+}
+
+/// The last four distances, newest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Reps(pub(super) [Distance; 4]);
+
+impl Reps {
+    pub(super) const INITIAL: Self = Self([Distance::ONE; 4]);
+
+    #[inline(always)]
+    pub(super) const fn last(self) -> Distance {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub(super) fn contains(self, distance: Distance) -> bool {
+        self.0.iter().fold(false, |found, &rep| found | (rep == distance))
+    }
+
+    /// The reps after a copy from `distance`: it moves to the front, or pushes the oldest out.
+    #[inline(always)]
+    pub(super) fn after(self, distance: Distance) -> Self {
+        let [first, second, third, fourth] = self.0;
+        let within_one = first == distance;
+        let within_two = within_one | (second == distance);
+        let within_three = within_two | (third == distance);
+        Self([
+            distance,
+            select_unpredictable(within_one, second, first),
+            select_unpredictable(within_two, third, second),
+            select_unpredictable(within_three, fourth, third),
+        ])
+    }
+}
+
+/// One step of a parse. It holds a plain distance and says nothing of reps: the coder finds those
+/// against its own history, which the parser of a slice cannot know.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Packet {
+    len: u32,
+    /// Zero for bytes that are not copied.
+    distance: u32,
+}
+
+impl Packet {
+    pub(super) const LITERAL: Self = Self { len: 1, distance: 0 };
+
+    /// A copy. One of a single byte is coded as a short rep if its distance is the last one, and
+    /// as a literal if not.
+    #[inline(always)]
+    pub(super) const fn copy(len: usize, distance: Distance) -> Self {
+        Self { len: len as u32, distance: distance.0 }
+    }
+
+    #[inline(always)]
+    pub(super) const fn len(self) -> usize {
+        self.len as usize
+    }
+
+    /// Meaningful for a copy only; a literal's equals no rep.
+    #[inline(always)]
+    pub(super) const fn distance(self) -> Distance {
+        Distance(self.distance)
+    }
+}

@@ -1,0 +1,77 @@
+//! Finds the stretches that no parse would shrink, so that none is tried.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use lzmakit_matchfinder::{Candidates, Text};
+
+/// Noise is judged in pieces of this size. A shorter stretch saves less by being stored than the
+/// model loses by the reset that follows.
+const PIECE: usize = 64 << 10;
+/// A match this long does not happen by chance.
+const TELLING_LEN: usize = 6;
+/// The matched bytes in a piece that would pay for coding the others as literals, which makes
+/// them about 1.3% longer. Half of that, to be safe.
+const TELLING_TOTAL: usize = PIECE / 150;
+
+/// Appends the noise in the candidates' stretch to `noise`.
+pub(super) fn find(text: Text<'_>, candidates: &Candidates, noise: &mut Vec<Range<usize>>) {
+    let stretch = candidates.stretch();
+    for start in stretch.clone().step_by(PIECE) {
+        let piece = start..start + PIECE;
+        if piece.end <= stretch.end
+            && is_flat(&text.bytes()[piece.clone()])
+            && !repeats(text, candidates, piece.clone())
+        {
+            match noise.last_mut() {
+                Some(last) if last.end == start => last.end = piece.end,
+                _ => noise.push(piece),
+            }
+        }
+    }
+}
+
+/// Whether all bytes are about equally likely, also given the byte before or the position.
+fn is_flat(piece: &[u8]) -> bool {
+    // Nearly all data is far from flat, and a few hundred bytes show it.
+    excess_pairs::<256>(piece.iter().step_by(PIECE / 256 - 1).map(|&byte| usize::from(byte))) < 100
+        && excess_pairs::<4096>(
+            piece.windows(2).map(|pair| usize::from(pair[0] >> 4) << 8 | usize::from(pair[1])),
+        ) < 4
+        && excess_pairs::<1024>(
+            piece.iter().enumerate().map(|(index, &byte)| (index % 4) << 8 | usize::from(byte)),
+        ) < 4
+}
+
+/// How many percent more pairs of equal symbols there are than chance gives. Each percent is
+/// worth about a thousandth of the size, and adaptive coding wastes thirteen thousandths.
+fn excess_pairs<const SYMBOLS: usize>(symbols: impl Iterator<Item = usize>) -> u64 {
+    let mut counts = [0_u32; SYMBOLS];
+    symbols.for_each(|symbol| counts[symbol % SYMBOLS] += 1);
+    let pairs = |count: u64| count * count.saturating_sub(1);
+    let found: u64 = counts.iter().map(|&count| pairs(count.into())).sum();
+    let possible = pairs(counts.iter().map(|&count| u64::from(count)).sum());
+    (found * SYMBOLS as u64 * 100 / possible).saturating_sub(100)
+}
+
+fn repeats(text: Text<'_>, candidates: &Candidates, piece: Range<usize>) -> bool {
+    let first = candidates.stretch().start;
+    // The first row holds mostly chance matches, and measuring each is a cache miss.
+    (candidates.rows().min(2) - 1..candidates.rows()).any(|row| {
+        let row = &candidates.row(row)[..piece.end - first];
+        let mut index = piece.start + 1;
+        let (mut total, mut measured) = (0, 0);
+        while index < piece.end && total < TELLING_TOTAL {
+            let distance = row[index - first];
+            let len = if distance == measured {
+                0
+            } else {
+                text.match_len(index, distance, piece.end - index)
+            };
+            measured = distance;
+            total += if len >= TELLING_LEN { len - 3 } else { 0 };
+            index += len.max(1);
+        }
+        total >= TELLING_TOTAL
+    })
+}

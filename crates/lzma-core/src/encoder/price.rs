@@ -1,0 +1,220 @@
+//! What packets cost under a model.
+
+use core::ops::{Add, AddAssign};
+
+use lzmakit_rangecoder::{BitSink, Probability};
+
+use super::coder::{Coder, for_each_literal_bit};
+use super::packet::Distance;
+use crate::model::{
+    ALIGN_BITS, FIRST_FAR_DISTANCE, FIRST_FAR_SLOT, LONG_LEN, LengthModel, MIN_LEN, Model, SLOTS,
+};
+use crate::state::State;
+
+/// A cost in 256ths of a bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Price(pub(super) u32);
+
+impl Price {
+    pub(super) const FRACTION_BITS: u32 = 8;
+    pub(super) const ZERO: Self = Self(0);
+
+    pub(super) const fn bits(count: u32) -> Self {
+        Self(count << Self::FRACTION_BITS)
+    }
+
+    /// The cost of `bit` under `probability`.
+    #[inline(always)]
+    pub(super) fn of(probability: Probability, bit: bool) -> Self {
+        let flip = usize::from(bit).wrapping_neg();
+        Self(u32::from(SURPRISE[(probability.of_zero() as usize ^ flip) % SURPRISE.len()]))
+    }
+}
+
+impl Add for Price {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl AddAssign for Price {
+    #[inline(always)]
+    fn add_assign(&mut self, other: Self) {
+        self.0 += other.0;
+    }
+}
+
+/// `-log2` of each probability, in integers so that every processor agrees.
+static SURPRISE: [u16; 1 << Probability::BITS] = {
+    let mut table = [0; _];
+    let mut index = 0;
+    while index < table.len() {
+        // The middle of the step, so that the bitwise complement of an index is its opposite.
+        let log = log2_fixed(2 * index as u32 + 1);
+        table[index] = (Price::bits(Probability::BITS + 1).0 - log) as u16;
+        index += 1;
+    }
+    table
+};
+
+/// `log2(value)` in 256ths. Squaring doubles a logarithm, which moves its next bit into view.
+const fn log2_fixed(value: u32) -> u32 {
+    let mut log = value.ilog2();
+    let mut mantissa = (value as u64) << (31 - log);
+    let mut step = 0;
+    while step <= Price::FRACTION_BITS {
+        mantissa = (mantissa * mantissa) >> 31;
+        let bit = (mantissa >> 32) as u32;
+        mantissa >>= bit;
+        log = 2 * log + bit;
+        step += 1;
+    }
+    log.div_ceil(2)
+}
+
+/// Adapts a model, and nothing else.
+pub(super) struct Trainer;
+
+impl BitSink for Trainer {
+    #[inline(always)]
+    fn bit(&mut self, probability: &mut Probability, bit: bool) {
+        *probability = probability.after(bit);
+    }
+
+    #[inline(always)]
+    fn direct_bits(&mut self, _: u32, _: u32) {}
+}
+
+impl Coder {
+    /// The whole cost of `bytes[index]` as a literal, in `state` with `last` as the last distance.
+    #[inline(always)]
+    pub(super) fn literal_price(
+        &self,
+        bytes: &[u8],
+        index: usize,
+        state: State,
+        last: Distance,
+    ) -> Price {
+        let table = &self.literals[self.properties.literal_context(index, bytes[index - 1])];
+        let mut price =
+            Price::of(self.model.is_copy[state.index()][self.properties.phase(index)], false);
+        let mut add = |node: usize, bit| price += Price::of(table[node], bit);
+        if state.ends_in_literal() {
+            for_each_literal_bit(bytes[index], None, &mut add);
+        } else {
+            for_each_literal_bit(bytes[index], Some(bytes[index - last.0 as usize]), &mut add);
+        }
+        price
+    }
+}
+
+/// What it costs to announce each kind of copy, in one state and phase.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct KindPrices {
+    pub(super) reps: [Price; 4],
+    pub(super) short_rep: Price,
+    pub(super) new_distance: Price,
+}
+
+impl KindPrices {
+    #[inline(always)]
+    pub(super) fn new(model: &Model, state: usize, phase: usize) -> Self {
+        let split = |before: Price, probability| {
+            [false, true].map(|bit| before + Price::of(probability, bit))
+        };
+        let [new_distance, rep] =
+            split(Price::of(model.is_copy[state][phase], true), model.is_rep[state]);
+        let [rep0, past_rep0] = split(rep, model.is_past_rep0[state]);
+        let [short_rep, long_rep0] = split(rep0, model.is_long_rep0[state][phase]);
+        let [rep1, past_rep1] = split(past_rep0, model.is_past_rep1[state]);
+        let [rep2, rep3] = split(past_rep1, model.is_past_rep2[state]);
+        Self { reps: [long_rep0, rep1, rep2, rep3], short_rep, new_distance }
+    }
+}
+
+/// The cost of every value of a bit tree, each on top of `before`.
+#[inline(always)]
+fn tree_prices<const N: usize>(tree: &[Probability; N], before: Price) -> [Price; N] {
+    let mut nodes = [before; N];
+    let mut leaves = [before; N];
+    for parent in 1..N / 2 {
+        nodes[2 * parent] = nodes[parent] + Price::of(tree[parent], false);
+        nodes[2 * parent + 1] = nodes[parent] + Price::of(tree[parent], true);
+    }
+    for parent in N / 2..N {
+        leaves[2 * parent - N] = nodes[parent] + Price::of(tree[parent], false);
+        leaves[2 * parent - N + 1] = nodes[parent] + Price::of(tree[parent], true);
+    }
+    leaves
+}
+
+fn reverse_tree_price(tree: &[Probability], value: u32, count: u32) -> Price {
+    let (mut node, mut price) = (1, Price::ZERO);
+    for index in 0..count {
+        let bit = (value >> index) & 1 == 1;
+        price += Price::of(tree[node], bit);
+        node = 2 * node + usize::from(bit);
+    }
+    price
+}
+
+/// The count of lengths whose cost depends on the phase: the short and medium ones.
+pub(super) const PHASED_LENS: usize = LONG_LEN - MIN_LEN;
+
+impl LengthModel {
+    /// The costs of the lengths from [`MIN_LEN`] on.
+    #[inline(always)]
+    pub(super) fn phased_prices(&self, phase: usize) -> [Price; PHASED_LENS] {
+        let short = tree_prices(&self.short[phase], Price::of(self.is_past_short, false));
+        let medium = Price::of(self.is_past_short, true) + Price::of(self.is_long, false);
+        let medium = tree_prices(&self.medium[phase], medium);
+        core::array::from_fn(|index| if index < 8 { short[index] } else { medium[index - 8] })
+    }
+
+    /// The costs of the lengths from [`LONG_LEN`] on.
+    #[inline(always)]
+    pub(super) fn long_prices(&self) -> [Price; 256] {
+        tree_prices(&self.long, Price::of(self.is_past_short, true) + Price::of(self.is_long, true))
+    }
+}
+
+/// The count of distinct modelled footers: one for each near distance, and the aligned bits.
+pub(super) const FOOTERS: usize = FIRST_FAR_DISTANCE + (1 << ALIGN_BITS);
+
+impl Distance {
+    /// Which of the [`FOOTERS`] this distance has.
+    #[inline(always)]
+    pub(super) fn footer(self) -> usize {
+        let code = self.code() as usize;
+        code.min(FIRST_FAR_DISTANCE + code % (1 << ALIGN_BITS))
+    }
+}
+
+impl Model {
+    /// The cost of each slot in one tree, with its direct bits.
+    #[inline(always)]
+    pub(super) fn slot_prices(&self, tree: usize) -> [Price; SLOTS] {
+        let mut prices = tree_prices(&self.slot[tree], Price::ZERO);
+        for slot in FIRST_FAR_SLOT..SLOTS as u32 {
+            prices[slot as usize] += Price::bits(Distance::footer_bits_of(slot) - ALIGN_BITS);
+        }
+        prices
+    }
+
+    #[inline(always)]
+    pub(super) fn footer_price(&self, footer: usize) -> Price {
+        let distance = Distance(footer as u32 + 1);
+        match distance.footer_bits() {
+            _ if distance.is_far() => reverse_tree_price(&self.align, distance.code(), ALIGN_BITS),
+            0 => Price::ZERO,
+            bits => reverse_tree_price(
+                &self.near_bits[(footer >> bits << bits) - 1..],
+                distance.code(),
+                bits,
+            ),
+        }
+    }
+}

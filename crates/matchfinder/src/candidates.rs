@@ -1,0 +1,75 @@
+use core::ops::Range;
+
+use lzmakit_arch::{OutOfMemory, Pages};
+
+/// What a [`Finder`](crate::Finder) found in one stretch: rows of one distance a position.
+///
+/// Later rows tend to hold longer and farther matches. Every distance is at least 1 and reaches
+/// neither past the dictionary nor before the stream, except at the stream's first byte.
+#[derive(Debug, Default)]
+pub struct Candidates {
+    distances: Pages<u32>,
+    stretch: Range<usize>,
+    rows: usize,
+}
+
+impl Candidates {
+    /// Entries after the end of each row, so that a reader can look ahead without a test.
+    pub const LOOKAHEAD: usize = 80;
+
+    /// The memory for `rows` rows of `len` positions, in bytes.
+    pub const fn memory_usage(rows: usize, len: usize) -> u64 {
+        Pages::<u32>::memory_usage((rows * (len + Self::LOOKAHEAD)) as u64)
+    }
+
+    /// Makes room for `rows` rows over the indices `stretch`.
+    #[doc(hidden)]
+    pub fn prepare(&mut self, rows: usize, stretch: Range<usize>) -> Result<(), OutOfMemory> {
+        (self.rows, self.stretch) = (rows, stretch);
+        if self.distances.len() < rows * self.stride() {
+            self.distances = Pages::default();
+            self.distances = Pages::zeroed(rows * self.stride())?;
+        }
+        Ok(())
+    }
+
+    /// The indices that were scanned.
+    pub fn stretch(&self) -> Range<usize> {
+        self.stretch.clone()
+    }
+
+    /// The count of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// One row, starting at the first index of the stretch.
+    ///
+    /// # Panics
+    /// If there is no such row.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[u32] {
+        assert!(row < self.rows);
+        &self.distances[row * self.stride()..][..self.stride()]
+    }
+
+    /// The candidates of the byte at `index`, one from each row.
+    ///
+    /// # Panics
+    /// If `index` is outside the stretch.
+    pub fn at(&self, index: usize) -> impl Iterator<Item = u32> {
+        assert!(self.stretch.contains(&index));
+        (0..self.rows).map(move |row| self.row(row)[index - self.stretch.start])
+    }
+
+    /// The rows from `first` on, one after another.
+    pub(crate) fn rows_mut(&mut self, first: usize) -> core::slice::ChunksExactMut<'_, u32> {
+        let stride = self.stride();
+        self.distances[first * stride..self.rows * stride].chunks_exact_mut(stride)
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        self.stretch.len() + Self::LOOKAHEAD
+    }
+}

@@ -1,0 +1,185 @@
+use core::ops::Range;
+
+use lzmakit_arch::{OutOfMemory, Pages, Simd};
+
+/// Zeros before the first byte, so that every byte has one before it.
+const FRONT: usize = 16;
+/// Readable bytes after the last one, so that wide loads need no special case. Their values
+/// are arbitrary and must not reach a result.
+const BACK: usize = 384;
+/// The window slides by multiples of this, so an index and its position agree modulo it.
+const ALIGNMENT: usize = 16;
+
+/// The recent part of a stream, in one piece of memory that grows with the data.
+#[derive(Debug)]
+pub struct Window {
+    bytes: Pages<u8>,
+    history: usize,
+    full_size: usize,
+    /// The bytes appended and not yet consumed.
+    pending: Range<usize>,
+    /// The count of bytes that have slid out.
+    dropped: u64,
+}
+
+/// A view of a [`Window`]. Bytes are addressed by *index*, which is their position in the stream
+/// modulo 16 and stays valid until the next append.
+#[derive(Clone, Copy, Debug)]
+pub struct Text<'a> {
+    bytes: &'a [u8],
+    dropped: u64,
+}
+
+impl Window {
+    /// A window that keeps `history` consumed bytes and takes up to `batch` pending ones.
+    pub fn new(history: u32, batch: usize) -> Self {
+        Self {
+            bytes: Pages::default(),
+            history: history as usize,
+            full_size: usize::try_from(Self::full_size(history, batch)).unwrap_or(usize::MAX),
+            pending: FRONT..FRONT,
+            dropped: 0,
+        }
+    }
+
+    /// The most memory that such a window uses, in bytes.
+    pub const fn memory_usage(history: u32, batch: usize) -> u64 {
+        Pages::<u8>::memory_usage(Self::full_size(history, batch))
+    }
+
+    /// The spare room makes slides rare enough that each byte is moved about four times.
+    const fn full_size(history: u32, batch: usize) -> u64 {
+        history as u64 + history as u64 / 4 + batch as u64 + (FRONT + ALIGNMENT + BACK) as u64
+    }
+
+    /// Adds `input` to the pending bytes, which must stay within the batch size.
+    ///
+    /// # Errors
+    /// [`OutOfMemory`] if the window cannot grow.
+    pub fn append(&mut self, input: &[u8]) -> Result<(), OutOfMemory> {
+        if self.pending.end + input.len() + BACK > self.full_size {
+            self.slide();
+        }
+        let end = self.pending.end + input.len();
+        if end + BACK > self.bytes.len() {
+            self.grow(end + BACK)?;
+        }
+        self.bytes[self.pending.end..end].copy_from_slice(input);
+        self.pending.end = end;
+        Ok(())
+    }
+
+    fn slide(&mut self) {
+        let shift =
+            (self.pending.start - FRONT).saturating_sub(self.history) / ALIGNMENT * ALIGNMENT;
+        if shift > 0 {
+            self.bytes.copy_within(shift..self.pending.end, 0);
+            self.pending = self.pending.start - shift..self.pending.end - shift;
+            self.dropped += shift as u64;
+        }
+    }
+
+    fn grow(&mut self, needed: usize) -> Result<(), OutOfMemory> {
+        // Counting down from the full size keeps the last copy within the window's own memory.
+        let mut size = self.full_size.max(needed);
+        while size / 4 >= needed {
+            size /= 4;
+        }
+        let mut grown = Pages::zeroed(size)?;
+        let used = self.pending.end.min(self.bytes.len());
+        grown[..used].copy_from_slice(&self.bytes[..used]);
+        self.bytes = grown;
+        Ok(())
+    }
+
+    /// The indices of the bytes appended and not yet consumed.
+    pub fn pending(&self) -> Range<usize> {
+        self.pending.clone()
+    }
+
+    /// Turns all pending bytes into history.
+    pub fn consume(&mut self) {
+        self.pending.start = self.pending.end;
+    }
+
+    /// The bytes.
+    pub fn text(&self) -> Text<'_> {
+        Text { bytes: &self.bytes, dropped: self.dropped }
+    }
+
+    /// Empties the window for a new stream, keeping its memory.
+    pub fn reset(&mut self) {
+        self.bytes.iter_mut().take(FRONT).for_each(|byte| *byte = 0);
+        (self.pending, self.dropped) = (FRONT..FRONT, 0);
+    }
+
+    /// Makes the stream seem `bytes` longer, to test the wrap of 32-bit positions. The window
+    /// must already hold its whole history.
+    #[doc(hidden)]
+    pub fn skip_ahead(&mut self, bytes: u64) {
+        self.dropped += bytes;
+    }
+}
+
+impl<'a> Text<'a> {
+    /// All bytes by index, with padding before and after the stream's own.
+    #[inline(always)]
+    pub fn bytes(self) -> &'a [u8] {
+        self.bytes
+    }
+
+    /// The count of stream bytes before `index`.
+    #[inline(always)]
+    pub fn position(self, index: usize) -> u64 {
+        self.dropped + (index - FRONT) as u64
+    }
+
+    /// The `N` bytes from `index` on.
+    #[inline(always)]
+    pub fn at<const N: usize>(self, index: usize) -> &'a [u8; N] {
+        self.bytes[index..].first_chunk().expect("the window is padded")
+    }
+
+    /// How many bytes from `index` on, up to `limit`, equal those `distance` before them.
+    #[inline(always)]
+    pub fn match_len(self, index: usize, distance: u32, limit: usize) -> usize {
+        let word = |index| u64::from_le_bytes(*self.at(index));
+        let mut len = 0;
+        while len < limit {
+            let differs = word(index + len) ^ word(index + len - distance as usize);
+            if differs != 0 {
+                return limit.min(len + differs.trailing_zeros() as usize / 8);
+            }
+            len += 8;
+        }
+        limit
+    }
+
+    /// Bit `i` is set where the byte at `index + i` equals the one `distance` before it.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn equal_bytes(self, simd: impl Simd, index: usize, distance: u32) -> u32 {
+        simd.equal_bytes(self.at(index), self.at(index - distance as usize))
+    }
+
+    /// As [`match_len`](Self::match_len), 32 bytes at a time.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn wide_match_len(
+        self,
+        simd: impl Simd,
+        index: usize,
+        distance: u32,
+        limit: usize,
+    ) -> usize {
+        let mut len = 0;
+        while len < limit {
+            let equal = self.equal_bytes(simd, index + len, distance);
+            if equal != u32::MAX {
+                return limit.min(len + equal.trailing_ones() as usize);
+            }
+            len += 32;
+        }
+        limit
+    }
+}
