@@ -2,7 +2,10 @@
 
 #![forbid(unsafe_code)]
 
+mod bench;
 mod conformance;
+mod digest;
+mod measure;
 mod process;
 mod samples;
 mod tool;
@@ -21,8 +24,11 @@ struct Task {
     run: fn(Arguments) -> Result<()>,
 }
 
-const TASKS: &[Task] =
-    &[Task { name: "conformance", usage: conformance::USAGE, run: conformance::run }];
+const TASKS: &[Task] = &[
+    Task { name: "bench", usage: bench::USAGE, run: bench::run },
+    Task { name: "measure", usage: measure::USAGE, run: measure::run },
+    Task { name: "conformance", usage: conformance::USAGE, run: conformance::run },
+];
 
 fn main() -> ExitCode {
     match dispatch(Arguments::from_env()) {
@@ -45,7 +51,7 @@ fn dispatch(mut arguments: Arguments) -> Result<()> {
     let Some(task) = TASKS.iter().find(|task| task.name == name) else {
         bail!("there is no command `{name}`; `cargo xtask` lists them");
     };
-    if arguments.contains(["-h", "--help"]) {
+    if std::env::args_os().nth(2).is_some_and(|first| first == "-h" || first == "--help") {
         println!("{}", task.usage);
         return Ok(());
     }
