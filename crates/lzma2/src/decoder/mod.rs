@@ -6,8 +6,13 @@ mod heap;
 mod machine;
 #[cfg(feature = "alloc")]
 mod options;
+#[cfg(feature = "threads")]
+mod scan;
 
 #[doc(hidden)]
 pub use machine::{Lzma2Machine, heap_usage, window_size};
+#[cfg(feature = "threads")]
+#[doc(hidden)]
+pub use scan::{Boundary, ChunkScanner};
 #[cfg(feature = "alloc")]
 pub use {heap::Lzma2Decoder, options::Lzma2DecoderOptions};

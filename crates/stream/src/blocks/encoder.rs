@@ -4,7 +4,7 @@ use core::fmt;
 use super::output::{grow, piece_size};
 #[cfg(feature = "threads")]
 use super::workers::Workers;
-use super::{BlockBudget, BlockFormat, BlockOutput, BlockWriter};
+use super::{BlockBudget, BlockFormat, BlockOutput, BlockWriter, Progress};
 use crate::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
 
 /// Encodes a stream of the format `F`. The bytes are the same for every [`BlockBudget`].
@@ -18,6 +18,7 @@ pub struct BlockEncoder<F: BlockFormat> {
     /// The writer of blocks that are encoded on the calling thread.
     writer: Option<F::Writer>,
     outbox: Outbox,
+    progress: Progress,
     #[cfg(feature = "threads")]
     workers: Option<Workers<F::Writer>>,
 }
@@ -52,6 +53,7 @@ impl<F: BlockFormat> BlockEncoder<F> {
             block: None,
             writer: None,
             outbox: Outbox::default(),
+            progress: Progress::default(),
             #[cfg(feature = "threads")]
             workers: None,
         }
@@ -62,9 +64,19 @@ impl<F: BlockFormat> BlockEncoder<F> {
         &self.format
     }
 
+    /// The format, to change between streams.
+    pub fn format_mut(&mut self) -> &mut F {
+        &mut self.format
+    }
+
     /// The threads and the memory in use.
     pub fn budget(&self) -> BlockBudget {
         self.budget
+    }
+
+    /// A handle on how far the compressors have come.
+    pub fn progress(&self) -> Progress {
+        self.progress.clone()
     }
 
     fn run(
@@ -138,7 +150,9 @@ impl<F: BlockFormat> BlockEncoder<F> {
         };
         #[cfg(feature = "threads")]
         if self.budget.blocks.get() > 1 {
-            let workers = self.workers.get_or_insert_with(|| Workers::new(self.budget));
+            let workers = self
+                .workers
+                .get_or_insert_with(|| Workers::new(self.budget, self.progress.clone()));
             let gathered = Some((plan.settings, workers.input_buffer()));
             self.block = Some(OpenBlock { gathered, ..block });
             return Ok(());
@@ -205,7 +219,8 @@ impl<F: BlockFormat> BlockEncoder<F> {
         &mut self,
         work: impl FnOnce(&mut F::Writer, &mut BlockOutput<'_>) -> Result<T>,
     ) -> Result<T> {
-        let mut output = BlockOutput::new(self.outbox.buffer(), self.budget.threads);
+        let mut output = BlockOutput::new(self.outbox.buffer(), self.budget.threads)
+            .reporting_to(&self.progress);
         work(self.writer.get_or_insert_default(), &mut output)
     }
 }
@@ -255,7 +270,8 @@ impl<F: BlockFormat> BlockEncoder<F> {
         };
         let writer = self.writer.take().or_else(|| workers.borrow_writer()).unwrap_or_default();
         let writer = self.writer.insert(writer);
-        let mut output = BlockOutput::new(self.outbox.buffer(), self.budget.threads);
+        let mut output = BlockOutput::new(self.outbox.buffer(), self.budget.threads)
+            .reporting_to(&self.progress);
         writer.begin(settings, &mut output)?;
         writer.write(&input, &mut output)?;
         workers.recycle_input(input);
@@ -302,6 +318,7 @@ impl<F: BlockFormat> Encode for BlockEncoder<F> {
         self.position = 0;
         self.block = None;
         self.outbox.clear();
+        self.progress.clear();
     }
 }
 

@@ -6,6 +6,7 @@
 mod budget;
 mod encoder;
 mod output;
+mod progress;
 #[cfg(feature = "threads")]
 mod workers;
 
@@ -14,6 +15,7 @@ use alloc::vec::Vec;
 pub use budget::{BlockBudget, BlockSize};
 pub use encoder::BlockEncoder;
 pub use output::BlockOutput;
+pub use progress::Progress;
 
 use crate::Result;
 

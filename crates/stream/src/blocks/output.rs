@@ -1,6 +1,7 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::Progress;
 use crate::{Encode, Error, ErrorKind, Flush, Result, Status, Threads};
 
 /// The least and the most room that an encoder is offered at a time. Room is zeroed first, so a
@@ -37,13 +38,18 @@ pub(super) fn grow(buffer: &mut Vec<u8>, more: usize) -> Result<()> {
 pub struct BlockOutput<'a> {
     bytes: &'a mut Vec<u8>,
     piece_size: usize,
+    progress: Option<&'a Progress>,
     is_cancelled: &'a dyn Fn() -> bool,
 }
 
 impl<'a> BlockOutput<'a> {
     /// Output appended to `bytes`, for a compressor with up to `threads` threads.
     pub fn new(bytes: &'a mut Vec<u8>, threads: Threads) -> Self {
-        Self { bytes, piece_size: piece_size(threads), is_cancelled: &|| false }
+        Self { bytes, piece_size: piece_size(threads), progress: None, is_cancelled: &|| false }
+    }
+
+    pub(super) fn reporting_to(self, progress: &'a Progress) -> Self {
+        Self { progress: Some(progress), ..self }
     }
 
     #[cfg(feature = "threads")]
@@ -94,6 +100,9 @@ impl<'a> BlockOutput<'a> {
             let step = encoder.encode(piece, &mut self.bytes[filled..], flush_now);
             self.bytes.truncate(filled + step.written);
             input = &input[step.read..];
+            if let Some(progress) = self.progress {
+                progress.add(step.read, step.written);
+            }
             match step.status? {
                 Status::NeedsOutput => room = MAX_ROOM.min(room * 4),
                 _ if is_last => return Ok((self.bytes.len() - start) as u64),

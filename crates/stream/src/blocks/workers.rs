@@ -1,7 +1,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
 
-use super::{BlockBudget, BlockOutput, BlockWriter};
+use super::{BlockBudget, BlockOutput, BlockWriter, Progress};
 use crate::{Cancelled, OrderedPool, Result};
 
 struct Job<W: BlockWriter> {
@@ -30,12 +30,14 @@ pub(super) struct Workers<W: BlockWriter> {
 }
 
 impl<W: BlockWriter> Workers<W> {
-    pub(super) fn new(budget: BlockBudget) -> Self {
+    pub(super) fn new(budget: BlockBudget, progress: Progress) -> Self {
         let idle_writers = IdleWriters::default();
         let shared = Arc::clone(&idle_writers);
         let pool = OrderedPool::new(budget.blocks, move || {
-            let idle_writers = Arc::clone(&shared);
-            move |job, cancelled: &Cancelled| Self::run(job, &idle_writers, budget, cancelled)
+            let (idle_writers, progress) = (Arc::clone(&shared), progress.clone());
+            move |job, cancelled: &Cancelled| {
+                Self::run(job, &idle_writers, budget, &progress, cancelled)
+            }
         });
         Self { pool, idle_writers, spare_inputs: Vec::new(), spare_outputs: Vec::new(), budget }
     }
@@ -44,11 +46,14 @@ impl<W: BlockWriter> Workers<W> {
         Job { settings, input, output: mut bytes }: Job<W>,
         idle_writers: &IdleWriters<W>,
         budget: BlockBudget,
+        progress: &Progress,
         cancelled: &Cancelled,
     ) -> Finished<W> {
         let mut writer = lock(idle_writers).pop().unwrap_or_default();
         let is_cancelled = || cancelled.is_set();
-        let mut output = BlockOutput::new(&mut bytes, budget.threads).until(&is_cancelled);
+        let mut output = BlockOutput::new(&mut bytes, budget.threads)
+            .reporting_to(progress)
+            .until(&is_cancelled);
         let summary = writer
             .begin(settings, &mut output)
             .and_then(|()| writer.write(&input, &mut output))

@@ -1,0 +1,131 @@
+//! The decoder that owns its memory.
+
+mod options;
+mod serial;
+#[cfg(feature = "threads")]
+mod splitter;
+
+use alloc::boxed::Box;
+
+use lzmakit_lzma_core::Ledger;
+#[cfg(feature = "threads")]
+use lzmakit_stream::parallel_decode::ParallelDecoder;
+use lzmakit_stream::{Decode, ErrorKind, Input, Result, Step};
+pub use options::XzDecoderOptions;
+pub(crate) use serial::SerialDecoder;
+
+use crate::Check;
+use crate::machine::Framing;
+
+/// Decodes an .xz file: every stream in it, unless told to stop after one.
+///
+/// Foreign bytes after a stream give [`ErrorKind::TrailingData`], once all output is delivered.
+///
+/// With threads, blocks and streams are decoded side by side, and so are the stretches between
+/// dictionary resets in a block. The bytes and the errors are the same, but the decoder reads
+/// ahead, so after an error [`Step::read`] may have counted bytes past [`offset`].
+///
+/// ```
+/// use lzmakit_stream::decode_to_vec;
+/// use lzmakit_xz::{Check, XzDecoder};
+///
+/// let empty = b"\xFD7zXZ\0\0\x01\x69\x22\xDE\x36\0\0\0\0\x1C\xDF\x44\x21\
+///               \x90\x42\x99\x0D\x01\0\0\0\0\x01YZ";
+/// let mut decoder = XzDecoder::default();
+/// assert_eq!(decode_to_vec(&mut decoder, empty)?, b"");
+/// assert_eq!(decoder.check(), Some(Check::Crc32));
+/// # Ok::<(), lzmakit_stream::Error>(())
+/// ```
+///
+/// [`offset`]: lzmakit_stream::Error::offset
+#[derive(Debug)]
+pub struct XzDecoder {
+    engine: Engine,
+    ledger: Ledger,
+    ignores_check: bool,
+}
+
+#[derive(Debug)]
+enum Engine {
+    Serial(Box<SerialDecoder>),
+    #[cfg(feature = "threads")]
+    Parallel(Box<ParallelDecoder<splitter::BlockSplitter>>),
+}
+
+impl XzDecoder {
+    /// A decoder at the start of a file. Its memory grows with the data.
+    ///
+    /// # Errors
+    /// None so far: every value of today's options is valid.
+    pub fn new(options: &XzDecoderOptions) -> Result<Self> {
+        Ok(Self::with_valid(options))
+    }
+
+    fn with_valid(options: &XzDecoderOptions) -> Self {
+        let engine = match options.threads().get() {
+            #[cfg(feature = "threads")]
+            2.. => Engine::Parallel(Box::new(splitter::BlockSplitter::into_decoder(options))),
+            _ => Engine::Serial(Box::new(SerialDecoder::new(options))),
+        };
+        let ledger = Ledger::new(options.limits());
+        Self { engine, ledger, ignores_check: options.ignores_check() }
+    }
+
+    /// The check of the stream being read, once its header has been.
+    pub fn check(&self) -> Option<Check> {
+        self.framing().check()
+    }
+
+    /// A check of an unknown kind that some stream so far has had. That stream decodes, but
+    /// nothing has verified it. Always `None` if checks are ignored.
+    pub fn unverified_check(&self) -> Option<Check> {
+        self.framing().unknown_check().filter(|_| !self.ignores_check)
+    }
+
+    fn framing(&self) -> &Framing {
+        match &self.engine {
+            Engine::Serial(decoder) => decoder.framing(),
+            #[cfg(feature = "threads")]
+            Engine::Parallel(decoder) => decoder.splitter().framing(),
+        }
+    }
+}
+
+impl Engine {
+    fn as_decoder(&mut self) -> &mut dyn Decode {
+        match self {
+            Self::Serial(decoder) => decoder,
+            #[cfg(feature = "threads")]
+            Self::Parallel(decoder) => decoder,
+        }
+    }
+}
+
+impl Default for XzDecoder {
+    fn default() -> Self {
+        Self::with_valid(&XzDecoderOptions::new())
+    }
+}
+
+impl Decode for XzDecoder {
+    fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
+        let mut found = None;
+        let mut step = self.ledger.run(output, |output| {
+            let step = self.engine.as_decoder().decode(input, output, end);
+            found = step.status.err();
+            step
+        });
+        // The ledger puts an error at the count of bytes read, which depends on the threads.
+        if let Err(error) = &mut step.status {
+            let is_output_limit = matches!(error.kind(), ErrorKind::OutputLimit { .. });
+            *error = found.unwrap_or(if is_output_limit { error.at(0) } else { *error });
+            self.ledger.fail(*error);
+        }
+        step
+    }
+
+    fn reset(&mut self) {
+        self.engine.as_decoder().reset();
+        self.ledger.reset();
+    }
+}

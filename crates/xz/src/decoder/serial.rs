@@ -1,0 +1,142 @@
+use lzmakit_filters::{Chain, Convert, FilteredDecoder};
+use lzmakit_lzma_core::Transfer;
+use lzmakit_lzma2::{Lzma2Decoder, Lzma2DecoderOptions};
+use lzmakit_stream::{Decode, ErrorKind, Input, Limits, Result, Status, Step, Threads};
+
+use super::XzDecoderOptions;
+use crate::format::BlockFields;
+use crate::machine::{AnyCheck, Container, Framing, Payload, Verify};
+
+/// Decodes a file from its start, or from any place whose framing is known. It gives errors their
+/// offsets, but neither latches them nor limits the output.
+#[derive(Debug)]
+pub(crate) struct SerialDecoder {
+    container: Container<AnyCheck>,
+    payload: HeapPayload,
+    /// The offset in the file of the next input.
+    position: u64,
+    /// The decoder was put at the start of a block's data, and has yet to act on the header.
+    is_start_due: bool,
+}
+
+/// Threads for LZMA2 to use inside one block, and the memory that they may take.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(feature = "threads"), expect(dead_code))]
+pub(super) struct InnerThreads {
+    pub(super) threads: Threads,
+    pub(super) memory: u64,
+    /// Whether a block is of a kind that gains by them.
+    pub(super) suit: fn(&BlockFields) -> bool,
+}
+
+#[derive(Debug)]
+struct HeapPayload {
+    decoder: Option<FilteredDecoder<Lzma2Decoder>>,
+    limits: Limits,
+    /// For the next block only.
+    inner_threads: Option<InnerThreads>,
+    /// That of the current call.
+    end: Input,
+    read: u64,
+    /// How far LZMA2's threads had read past the error that they found.
+    read_past_error: u64,
+}
+
+impl SerialDecoder {
+    pub(crate) fn new(options: &XzDecoderOptions) -> Self {
+        let container = Container {
+            framing: Framing::new(),
+            is_single_stream: options.is_single_stream(),
+            verifier: if options.ignores_check() { AnyCheck::IGNORING } else { AnyCheck::NEW },
+        };
+        let payload = HeapPayload {
+            decoder: None,
+            limits: Limits::NONE.with_memory(options.limits().memory()),
+            inner_threads: None,
+            end: Input::Continues,
+            read: 0,
+            read_past_error: 0,
+        };
+        Self { container, payload, position: 0, is_start_due: false }
+    }
+
+    /// Goes to the place `position`, where the parser is in the state `framing`. That is not
+    /// inside a block's data, but may be at its start.
+    pub(crate) fn resume(&mut self, framing: Framing, position: u64) {
+        self.is_start_due = framing.is_in_data();
+        self.container.framing = framing;
+        self.position = position;
+        self.payload.inner_threads = None;
+        self.payload.read_past_error = 0;
+    }
+
+    #[cfg(feature = "threads")]
+    pub(super) fn use_in_next_block(&mut self, inner_threads: Option<InnerThreads>) {
+        self.payload.inner_threads = inner_threads;
+    }
+
+    pub(crate) fn framing(&self) -> &Framing {
+        &self.container.framing
+    }
+
+    pub(crate) fn position(&self) -> u64 {
+        self.position
+    }
+}
+
+impl Decode for SerialDecoder {
+    fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
+        self.payload.end = end;
+        let mut step = Transfer::step(input, output, end, |transfer| {
+            if core::mem::take(&mut self.is_start_due) {
+                self.container.start_verifier()?;
+                self.payload.start(self.container.framing.header())?;
+            }
+            self.container.run(&mut self.payload, transfer, end)
+        });
+        self.position += step.read as u64;
+        step.status =
+            step.status.map_err(|error| error.at(self.position - self.payload.read_past_error));
+        step
+    }
+
+    fn reset(&mut self) {
+        self.resume(Framing::new(), 0);
+    }
+}
+
+impl Payload for HeapPayload {
+    fn start(&mut self, header: &BlockFields) -> Result<()> {
+        let mut options = Lzma2DecoderOptions::new(header.dictionary_size).with_limits(self.limits);
+        if let Some(size) = header.uncompressed_size() {
+            options = options.with_size_bound(size);
+        }
+        if let Some(inner) = self.inner_threads.take().filter(|inner| (inner.suit)(header)) {
+            options = options.with_threads(inner.threads); // MEMORY
+        }
+        let decoder = match &mut self.decoder {
+            Some(decoder) => decoder.get_mut().restart(&options).map(|()| decoder)?,
+            none => none.insert(FilteredDecoder::new(Lzma2Decoder::new(&options)?, Chain::EMPTY)),
+        };
+        decoder.converter_mut().configure(header.filters())?;
+        decoder.restart();
+        self.read = 0;
+        Ok(())
+    }
+
+    fn run(&mut self, transfer: &mut Transfer<'_>) -> Result<Status> {
+        let Some(decoder) = &mut self.decoder else { return Ok(Status::NeedsInput) };
+        let step =
+            decoder.decode(transfer.input, &mut transfer.output[transfer.written..], self.end);
+        transfer.input = &transfer.input[step.read..];
+        transfer.written += step.written;
+        self.read += step.read as u64;
+        match step.status {
+            // It is for the container to say what the lack of input means.
+            Err(error) if error.kind() == ErrorKind::Truncated => Ok(Status::NeedsInput),
+            status => status.inspect_err(|error| {
+                self.read_past_error = self.read.saturating_sub(error.offset());
+            }),
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! Cuts a file into pieces for threads. A piece starts with the data of a block, and small blocks
+//! share one. The ends of blocks are found from LZMA2's chunk headers, so no stated size is needed
+//! and none is trusted.
+
+use lzmakit_lzma2::{Boundary, ChunkScanner, heap_usage};
+use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+
+use super::serial::InnerThreads;
+use super::{SerialDecoder, XzDecoderOptions};
+use crate::format::{BlockFields, Faulty};
+use crate::machine::Framing;
+
+const MIN_PIECE: u64 = PieceCost::MIN_PIECE;
+/// The output kept for a block of unknown size is four dictionaries, the largest block that the
+/// usual encoders write by default, within these bounds.
+const MIN_BACKLOG: u64 = 32 << 20;
+const MAX_BACKLOG: u64 = 256 << 20;
+
+#[derive(Debug)]
+pub(super) struct BlockSplitter {
+    options: XzDecoderOptions,
+    /// The memory for all threads together.
+    budget: u64,
+    walk: Walk,
+}
+
+/// Where the splitter is in a file, and what it has seen.
+#[derive(Debug)]
+struct Walk {
+    framing: Framing,
+    chunks: ChunkScanner,
+    position: u64,
+    /// What the current piece's finished blocks decode to.
+    piece_size: u64,
+    piece_cost: Option<PieceCost>,
+    largest_block: u64,
+    /// The current or else the latest block resets its dictionary a good way in.
+    has_resets: bool,
+}
+
+/// The parser's state at the start of a piece.
+#[derive(Debug)]
+pub(super) struct PieceStart {
+    framing: Framing,
+    position: u64,
+    has_inner_threads: bool,
+}
+
+impl Walk {
+    fn new() -> Self {
+        Self {
+            framing: Framing::new(),
+            chunks: ChunkScanner::default(),
+            position: 0,
+            piece_size: 0,
+            piece_cost: None,
+            largest_block: 0,
+            has_resets: false,
+        }
+    }
+
+    fn end_block(&mut self) -> Faulty<()> {
+        let size = core::mem::take(&mut self.chunks).size();
+        self.piece_size += size;
+        self.largest_block = self.largest_block.max(size);
+        self.framing.count_data(0, size);
+        self.framing.end_data()
+    }
+}
+
+impl BlockSplitter {
+    pub(super) fn into_decoder(options: &XzDecoderOptions) -> ParallelDecoder<Self> {
+        let budget = options.limits().memory().min(options.threading_memory());
+        let splitter = Self { options: options.clone(), budget, walk: Walk::new() };
+        ParallelDecoder::new(splitter, options.threads(), budget)
+    }
+
+    pub(super) fn framing(&self) -> &Framing {
+        &self.walk.framing
+    }
+
+    fn inner_threads(&self) -> InnerThreads {
+        InnerThreads {
+            threads: self.options.threads(),
+            memory: self.budget / 2,
+            suit: gains_by_inner_threads,
+        }
+    }
+
+    /// Advances `input` by one byte of framing or one stretch of data.
+    fn step(&mut self, input: &mut &[u8]) -> Faulty<Scan<PieceStart>> {
+        let (walk, unread) = (&mut self.walk, input.len());
+        if walk.framing.is_in_data() {
+            let boundary = walk.chunks.scan(input);
+            walk.framing.count_data(unread - input.len(), 0);
+            walk.position += (unread - input.len()) as u64;
+            match boundary {
+                Boundary::None => {}
+                Boundary::DictionaryReset => walk.has_resets |= walk.chunks.size() >= MIN_PIECE,
+                Boundary::End => walk.end_block()?,
+                Boundary::Invalid => return Ok(Scan::End),
+            }
+            return Ok(Scan::More);
+        }
+        let Some(&byte) = input.split_off_first() else { return Ok(Scan::More) };
+        walk.position += 1;
+        walk.framing.push(byte, &())?;
+        Ok(if walk.framing.is_in_data() {
+            self.begin_block()
+        } else if self.options.is_single_stream() && walk.framing.is_after_stream() {
+            Scan::End
+        } else {
+            Scan::More
+        })
+    }
+
+    fn begin_block(&mut self) -> Scan<PieceStart> {
+        // Only a first block may be the only one; later ones are judged by the block before.
+        let may_need_them =
+            core::mem::take(&mut self.walk.has_resets) || self.walk.piece_cost.is_none();
+        let header = self.walk.framing.header();
+        let has_inner_threads = may_need_them && gains_by_inner_threads(header);
+        let mut cost = self.cost_from(header);
+        let is_covered =
+            |piece: PieceCost| cost.decoder <= piece.decoder && cost.backlog <= piece.backlog;
+        if self.walk.piece_size < MIN_PIECE && self.walk.piece_cost.is_some_and(is_covered) {
+            return Scan::More;
+        }
+        (self.walk.piece_size, self.walk.piece_cost) = (0, Some(cost));
+        if has_inner_threads {
+            cost.decoder = cost.decoder.saturating_add(self.inner_threads().memory);
+        }
+        let (framing, position) = (self.walk.framing.clone(), self.walk.position);
+        Scan::Cut(PieceStart { framing, position, has_inner_threads }, cost)
+    }
+
+    /// The cost of a piece that starts with this block, and may go on with small ones like it.
+    fn cost_from(&self, header: &BlockFields) -> PieceCost {
+        let size = header.uncompressed_size().map(|size| size.max(2 * MIN_PIECE));
+        let decoder = heap_usage(header.dictionary_size, size);
+        let usual = (4 * u64::from(header.dictionary_size)).clamp(MIN_BACKLOG, MAX_BACKLOG);
+        let backlog = match size {
+            Some(size) if size > MAX_BACKLOG => 0,
+            Some(size) => size,
+            None => {
+                // Where memory is short, blocks are taken to be like the earlier ones.
+                let share = self.budget / self.options.threads().get() as u64;
+                let affordable = share.saturating_sub(decoder + 4 * MIN_PIECE);
+                usual.min(affordable.max(self.walk.largest_block).max(2 * MIN_PIECE))
+            }
+        };
+        PieceCost { decoder, backlog }
+    }
+}
+
+/// Whether a block may be long enough to have dictionary resets, or has filters to run meanwhile.
+fn gains_by_inner_threads(header: &BlockFields) -> bool {
+    let usual = (4 * u64::from(header.dictionary_size)).max(2 * MIN_PIECE);
+    header.uncompressed_size().is_none_or(|size| size > usual) || !header.filters().is_empty()
+}
+
+impl Splitter for BlockSplitter {
+    type Decoder = SerialDecoder;
+    type Start = PieceStart;
+
+    fn scan(&mut self, input: &[u8]) -> (usize, Scan<PieceStart>) {
+        let mut rest = input;
+        loop {
+            // The piece's decoder meets the same fault, unless it finds an earlier one.
+            let scan = self.step(&mut rest).unwrap_or(Scan::End);
+            if rest.is_empty() || !matches!(scan, Scan::More) {
+                return (input.len() - rest.len(), scan);
+            }
+        }
+    }
+
+    fn piece_size(&self) -> u64 {
+        self.walk.piece_size + self.walk.chunks.size()
+    }
+
+    fn is_at_flush(&self) -> bool {
+        self.walk.chunks.is_after_chunk()
+    }
+
+    fn decoder(&self, start: Option<PieceStart>, spare: Option<SerialDecoder>) -> SerialDecoder {
+        let file_start =
+            PieceStart { framing: Framing::new(), position: 0, has_inner_threads: true };
+        let PieceStart { framing, position, has_inner_threads } = start.unwrap_or(file_start);
+        let mut decoder = spare.unwrap_or_else(|| SerialDecoder::new(&self.options));
+        decoder.resume(framing, position);
+        decoder.use_in_next_block(has_inner_threads.then(|| self.inner_threads()));
+        decoder
+    }
+
+    fn reset(&mut self) {
+        self.walk = Walk::new();
+    }
+}
