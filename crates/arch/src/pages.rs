@@ -35,14 +35,29 @@ impl<T: sealed::Integer> Pages<T> {
     /// # Errors
     /// [`OutOfMemory`] if the allocator refuses.
     pub fn zeroed(len: usize) -> Result<Self, OutOfMemory> {
+        Self::with_huge_part(len, Self::memory_usage(len as u64))
+    }
+
+    /// As [`zeroed`](Self::zeroed), but never touching more memory than the items take: what
+    /// does not fill a huge page lies on small ones.
+    ///
+    /// # Errors
+    /// [`OutOfMemory`] if the allocator refuses.
+    pub fn zeroed_tight(len: usize) -> Result<Self, OutOfMemory> {
+        Self::with_huge_part(len, (len as u64).saturating_mul(size_of::<T>() as u64))
+    }
+
+    /// `len` zeros, with as many huge pages as fit in `bytes`.
+    fn with_huge_part(len: usize, bytes: u64) -> Result<Self, OutOfMemory> {
         let per_page = HUGE_PAGE / size_of::<T>();
-        let slack = if len >= per_page / 2 { 2 * per_page } else { 0 };
+        let pages = (bytes / HUGE_PAGE as u64) as usize;
+        let slack = if pages > 0 { 2 * per_page } else { 0 };
         let refused = OutOfMemory { bytes: (len as u64).saturating_mul(size_of::<T>() as u64) };
         let mut allocation = len.checked_add(slack).and_then(try_zeroed::<T>).ok_or(refused)?;
         let mut start = 0;
         if slack > 0 {
             start = allocation.as_ptr().align_offset(HUGE_PAGE).min(per_page);
-            advise_huge_pages(&mut allocation[start..][..len.next_multiple_of(per_page)]);
+            advise_huge_pages(&mut allocation[start..][..pages * per_page]);
         }
         allocation.truncate(start + len);
         Ok(Self { allocation, start })

@@ -12,6 +12,8 @@ mod encoder;
 mod probability;
 #[cfg(feature = "encoder")]
 mod sink;
+#[cfg(feature = "fast")]
+mod unrolled;
 
 pub use decoder::RangeDecoder;
 #[cfg(feature = "encoder")]
@@ -19,6 +21,9 @@ pub use encoder::{BitWriter, RangeEncoder};
 pub use probability::Probability;
 #[cfg(feature = "encoder")]
 pub use sink::BitSink;
+#[cfg(feature = "fast")]
+#[doc(hidden)]
+pub use unrolled::UnrolledDecoder;
 
 /// Below this the range has lost its top byte, and the coder shifts one byte in or out.
 const RANGE_FLOOR: u32 = 1 << 24;

@@ -3,6 +3,10 @@
 //! [`packets`] is the whole format, one field at a time, and can stop at any byte of input or
 //! output. [`machine`] gives it a stretch of a [`window`] to fill and hands the bytes on.
 
+#[cfg(feature = "fast")]
+mod fast;
+#[cfg(feature = "alloc")]
+mod heap_window;
 mod history;
 mod info;
 mod ledger;
@@ -16,6 +20,9 @@ mod window;
 pub use info::EndMarker;
 #[cfg(feature = "alloc")]
 pub use raw::{RawDecoder, RawDecoderOptions};
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub use {heap_window::HeapWindow, literals::HeapLiterals};
 #[doc(hidden)]
 pub use {
     info::StreamInfo,
@@ -24,6 +31,3 @@ pub use {
     machine::{LzmaMachine, Transfer},
     window::{OutputWindow, Window},
 };
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub use {literals::HeapLiterals, window::HeapWindow};

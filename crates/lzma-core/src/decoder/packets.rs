@@ -148,6 +148,10 @@ impl PacketDecoder {
         input: &mut &[u8],
     ) -> Stop {
         loop {
+            #[cfg(feature = "fast")]
+            if self.next == Next::IsCopy && input.len() >= super::fast::INPUT_MARGIN {
+                super::fast::run(self, literals, window, input);
+            }
             match self.advance(literals, window, input) {
                 Some(Ok(next)) => self.next = next,
                 Some(Err(stop)) => return stop,

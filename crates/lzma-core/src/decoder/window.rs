@@ -1,8 +1,5 @@
 //! Who owns the window: the bytes already decoded, which later packets copy from.
 
-#[cfg(feature = "alloc")]
-use alloc::vec::Vec;
-
 use lzmakit_stream::{Error, ErrorKind, Result};
 
 use super::history::SLACK;
@@ -62,57 +59,5 @@ impl Window for [u8] {
 
     fn bytes(&mut self) -> &mut [u8] {
         self
-    }
-}
-
-/// A window that grows with the data, whatever a header declares.
-#[cfg(feature = "alloc")]
-#[derive(Clone, Default)]
-pub struct HeapWindow(Vec<u8>);
-
-#[cfg(feature = "alloc")]
-impl HeapWindow {
-    const SMALLEST_STEP: usize = 8 << 10;
-    /// New bytes are zeroed a little ahead of their use, so they are still in the cache then.
-    const LARGEST_STEP: usize = 128 << 10;
-    /// Address space is reserved in few large steps, because each may move the window.
-    const RESERVE_FACTOR: usize = 8;
-
-    /// A window that has no memory yet.
-    pub const fn new() -> Self {
-        Self(Vec::new())
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl Window for HeapWindow {
-    fn ring_size(&self, need: u64) -> Result<usize> {
-        // A size that the address space cannot hold fails only if the data really reaches it.
-        Ok(usize::try_from(need + SLACK as u64).unwrap_or(usize::MAX))
-    }
-
-    fn bytes(&mut self) -> &mut [u8] {
-        &mut self.0
-    }
-
-    fn grow(&mut self, ring_size: usize) -> Result<()> {
-        let len = self.0.len();
-        let wanted = ring_size.min(len + len.clamp(Self::SMALLEST_STEP, Self::LARGEST_STEP));
-        if wanted > self.0.capacity() {
-            let generous = len.saturating_mul(Self::RESERVE_FACTOR).clamp(wanted, ring_size);
-            let modest = (len + len / 8).clamp(wanted, ring_size);
-            (self.0.try_reserve_exact(generous - len))
-                .or_else(|_| self.0.try_reserve_exact(modest - len))
-                .map_err(|_| too_small(ring_size as u64, len, "the system has no more memory"))?;
-        }
-        self.0.resize(wanted, 0);
-        Ok(())
-    }
-}
-
-#[cfg(feature = "alloc")]
-impl core::fmt::Debug for HeapWindow {
-    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        f.debug_struct("HeapWindow").field("len", &self.0.len()).finish()
     }
 }
