@@ -5,9 +5,14 @@
 mod bench;
 mod conformance;
 mod digest;
+mod features;
+mod huge;
+mod manifest;
 mod measure;
+mod package;
 mod process;
 mod samples;
+mod testdata;
 mod tool;
 mod toolchain;
 mod workspace;
@@ -26,6 +31,10 @@ struct Task {
 
 const TASKS: &[Task] = &[
     Task { name: "bench", usage: bench::USAGE, run: bench::run },
+    Task { name: "testdata", usage: testdata::USAGE, run: testdata::run },
+    Task { name: "features", usage: features::USAGE, run: features::run },
+    Task { name: "package", usage: package::USAGE, run: package::run },
+    Task { name: "huge", usage: huge::USAGE, run: huge::run },
     Task { name: "measure", usage: measure::USAGE, run: measure::run },
     Task { name: "conformance", usage: conformance::USAGE, run: conformance::run },
 ];

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
+use serde_json::Value;
 
 use crate::process::Run;
 
@@ -40,7 +41,9 @@ impl Programs {
             Profile::Dev => ("dev", "debug"),
             Profile::Release => ("release", "release"),
         };
-        cargo().args(["build", "--quiet", "--package", "lzmakit-cli", "--profile", name]).run()?;
+        cargo()
+            .args(["build", "--quiet", "--package", Package::PROGRAMS, "--profile", name])
+            .run()?;
         Ok(Self(target_dir().join(folder)))
     }
 
@@ -54,5 +57,42 @@ impl Programs {
 
     pub(crate) fn lzk7z(&self) -> Command {
         crate::tool::command(&self.path("lzk7z"))
+    }
+}
+
+/// A crate that is published.
+#[derive(Clone, Debug)]
+pub(crate) struct Package {
+    pub(crate) name: String,
+    /// All but `default`.
+    pub(crate) features: Vec<String>,
+}
+
+impl Package {
+    /// The package of the two programs; the rest are libraries.
+    pub(crate) const PROGRAMS: &str = "lzmakit-cli";
+
+    pub(crate) fn all() -> Result<Vec<Self>> {
+        let metadata = cargo().args(["metadata", "--no-deps", "--format-version=1"]).text()?;
+        let metadata: Value = serde_json::from_str(&metadata)?;
+        let packages = metadata["packages"].as_array().into_iter().flatten();
+        let published = packages.filter(|package| package["publish"].is_null()).map(|package| {
+            let features =
+                package["features"].as_object().into_iter().flat_map(|table| table.keys());
+            Self {
+                name: package["name"].as_str().unwrap_or_default().into(),
+                features: features.filter(|&feature| feature != "default").cloned().collect(),
+            }
+        });
+        Ok(published.collect())
+    }
+
+    pub(crate) fn libraries() -> Result<Vec<Self>> {
+        Ok(Self::all()?.into_iter().filter(|package| package.name != Self::PROGRAMS).collect())
+    }
+
+    /// The argument that makes cargo work on this package.
+    pub(crate) fn flag(&self) -> String {
+        format!("--package={}", self.name)
     }
 }
