@@ -68,6 +68,17 @@ pub fn decode(decoder: &mut impl Decode, input: &[u8], split: Split) -> Decoded 
     }
 }
 
+/// Decodes `input` in each kind of [`Split`], resetting in between, and checks that they agree.
+#[track_caller]
+pub fn decode_every_way(decoder: &mut impl Decode, input: &[u8]) -> Decoded {
+    let whole = decode(decoder, input, Split::Whole);
+    for split in [Split::Bytes, Split::Random(input.len() as u64)] {
+        decoder.reset();
+        assert_eq!(decode(decoder, input, split), whole, "{split:?}");
+    }
+    whole
+}
+
 /// Encodes `input` as one whole stream, checking that the encoder keeps the contract.
 pub fn encode(encoder: &mut impl Encode, input: &[u8], split: Split) -> Vec<u8> {
     encode_with(encoder, input, split, Flush::Finish)

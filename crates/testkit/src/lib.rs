@@ -10,7 +10,7 @@ pub mod oracle;
 mod packets;
 mod rng;
 
-pub use drive::{Decoded, Split, decode, decode_in_place, decode_with, encode, encode_with};
+pub use drive::{Decoded, Split, decode, decode_every_way, decode_in_place, decode_with, encode, encode_with};
 pub use moody::{Moody, read_patiently, unblocked, write_patiently};
 pub use packets::{Packet, PacketWriter};
 pub use rng::{Rng, for_seeds};
