@@ -1,0 +1,140 @@
+//! The machines behind the readers and writers: how each is made, and the box that holds one.
+
+use core::fmt;
+use std::boxed::Box;
+use std::sync::{Mutex, PoisonError};
+
+use crate::{Decode, Encode, Flush, Input, Result, Step};
+
+/// A machine that is made from options.
+pub trait Machine: Sized + Send + 'static {
+    /// Its options.
+    type Options;
+
+    /// Its `new`.
+    fn build(options: &Self::Options) -> Result<Self>;
+}
+
+/// A decoder whose format says all that it needs to know.
+pub trait SelfDescribing: Machine<Options: Default> + Decode {
+    /// The default options, on every core.
+    fn parallel_options() -> Self::Options;
+}
+
+macro_rules! machines {
+    ($($(#[$cfg:meta])* $machine:ty: $options:ty;)+) => {$(
+        $(#[$cfg])*
+        impl Machine for $machine {
+            type Options = $options;
+
+            fn build(options: &$options) -> Result<Self> {
+                Self::new(options)
+            }
+        }
+    )+};
+}
+
+machines! {
+    crate::AutoDecoder: crate::AutoDecoderOptions;
+    #[cfg(feature = "xz")]
+    crate::xz::XzDecoder: crate::xz::XzDecoderOptions;
+    #[cfg(feature = "lzma")]
+    crate::lzma::LzmaDecoder: crate::lzma::LzmaDecoderOptions;
+    #[cfg(feature = "lzma2")]
+    crate::lzma2::Lzma2Decoder: crate::lzma2::Lzma2DecoderOptions;
+    #[cfg(feature = "lzip")]
+    crate::lzip::LzipDecoder: crate::lzip::LzipDecoderOptions;
+    #[cfg(all(feature = "encoder", feature = "xz"))]
+    crate::xz::XzEncoder: crate::xz::XzOptions;
+    #[cfg(all(feature = "encoder", feature = "lzma"))]
+    crate::lzma::LzmaEncoder: crate::lzma::AloneOptions;
+    #[cfg(all(feature = "encoder", feature = "lzma2"))]
+    crate::lzma2::Lzma2Encoder: crate::LzmaOptions;
+    #[cfg(all(feature = "encoder", feature = "lzip"))]
+    crate::lzip::LzipEncoder: crate::lzip::LzipOptions;
+}
+
+macro_rules! threaded_decoders {
+    ($($(#[$cfg:meta])* $machine:ty;)+) => {$(
+        $(#[$cfg])*
+        impl SelfDescribing for $machine {
+            fn parallel_options() -> Self::Options {
+                Self::Options::default().with_threads(crate::Threads::available())
+            }
+        }
+    )+};
+}
+
+threaded_decoders! {
+    crate::AutoDecoder;
+    #[cfg(feature = "xz")]
+    crate::xz::XzDecoder;
+    #[cfg(feature = "lzip")]
+    crate::lzip::LzipDecoder;
+}
+
+#[cfg(feature = "lzma")]
+impl SelfDescribing for crate::lzma::LzmaDecoder {
+    fn parallel_options() -> Self::Options {
+        Self::Options::default()
+    }
+}
+
+/// Any machine, or the error that making it gave, which then comes at first use.
+///
+/// The mutex is never locked. It makes readers and writers `Sync` and unwind-safe, as xz2's are.
+pub(crate) struct Boxed<T: ?Sized>(Result<Mutex<Box<T>>>);
+
+pub(crate) type BoxedDecoder = Boxed<dyn Decode + Send>;
+#[cfg(feature = "encoder")]
+pub(crate) type BoxedEncoder = Boxed<dyn Encode + Send>;
+
+impl Boxed<dyn Decode + Send> {
+    pub(crate) fn new(decoder: Result<impl Decode + Send + 'static>) -> Self {
+        Self(decoder.map(|decoder| Mutex::new(Box::new(decoder) as _)))
+    }
+}
+
+#[cfg(feature = "encoder")]
+impl BoxedEncoder {
+    pub(crate) fn new(encoder: Result<impl Encode + Send + 'static>) -> Self {
+        Self(encoder.map(|encoder| Mutex::new(Box::new(encoder) as _)))
+    }
+}
+
+impl<T: ?Sized> Boxed<T> {
+    fn get(&mut self) -> Result<&mut T> {
+        let machine = self.0.as_mut().map_err(|error| *error)?;
+        Ok(machine.get_mut().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn step(&mut self, call: impl FnOnce(&mut T) -> Step) -> Step {
+        self.get().map_or_else(|error| Step { read: 0, written: 0, status: Err(error) }, call)
+    }
+}
+
+impl<T: Decode + ?Sized> Decode for Boxed<T> {
+    fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
+        self.step(|decoder| decoder.decode(input, output, end))
+    }
+
+    fn reset(&mut self) {
+        self.get().into_iter().for_each(T::reset);
+    }
+}
+
+impl<T: Encode + ?Sized> Encode for Boxed<T> {
+    fn encode(&mut self, input: &[u8], output: &mut [u8], flush: Flush) -> Step {
+        self.step(|encoder| encoder.encode(input, output, flush))
+    }
+
+    fn reset(&mut self) {
+        self.get().into_iter().for_each(T::reset);
+    }
+}
+
+impl<T: ?Sized> fmt::Debug for Boxed<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Machine").field("error", &self.0.as_ref().err()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,78 @@
+use std::io::{self, BufWriter, Read, Write};
+use std::vec::Vec;
+
+use crate::adapter::BUFFER_SIZE;
+use crate::read;
+
+/// Decodes all of `source`, which may be .xz, .lzma or .lz. There is no limit on the output: for
+/// data from strangers, use [`read::AutoDecoder`] with [`Limits`](crate::Limits).
+///
+/// # Errors
+/// Those of the source, and an [`Error`](crate::Error) if the data is not valid.
+pub fn decode_all<R: Read>(source: R) -> io::Result<Vec<u8>> {
+    collect(read::AutoDecoder::new(source))
+}
+
+/// Decodes all of `source`, which may be .xz, .lzma or .lz, into `sink`.
+///
+/// # Errors
+/// As [`decode_all`], and those of the sink.
+///
+/// ```
+/// let mut text = Vec::new();
+/// lzmakit::copy_decode(&lzmakit::encode_all(&b"hello"[..], 6)?[..], &mut text)?;
+/// assert_eq!(text, b"hello");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+pub fn copy_decode<R: Read, W: Write>(source: R, sink: W) -> io::Result<()> {
+    copy(read::AutoDecoder::new(source), sink)
+}
+
+/// Compresses all of `source` to .xz at `level`, from 0 to 9.
+///
+/// # Errors
+/// Those of the source, and `InvalidInput` for any other level.
+#[cfg(all(feature = "encoder", feature = "xz"))]
+pub fn encode_all<R: Read>(source: R, level: u32) -> io::Result<Vec<u8>> {
+    collect(read::XzEncoder::new(source, level))
+}
+
+/// Compresses all of `source` into `sink`, as .xz at `level`.
+///
+/// # Errors
+/// As [`encode_all`], and those of the sink.
+///
+/// ```
+/// let mut file = Vec::new();
+/// lzmakit::copy_encode(&b"hello"[..], &mut file, 6)?;
+/// assert_eq!(lzmakit::uncompressed_size(std::io::Cursor::new(file))?, 5);
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[cfg(all(feature = "encoder", feature = "xz"))]
+pub fn copy_encode<R: Read, W: Write>(source: R, sink: W, level: u32) -> io::Result<()> {
+    copy(read::XzEncoder::new(source, level), sink)
+}
+
+/// The size that an .xz file decodes to, by the word of its indexes.
+///
+/// # Errors
+/// As [`Index::read`](crate::xz::Index::read).
+#[cfg(feature = "xz")]
+pub fn uncompressed_size<R: Read + io::Seek>(mut source: R) -> io::Result<u64> {
+    Ok(crate::xz::Index::read(&mut source)?.uncompressed_size())
+}
+
+fn collect(mut reader: impl Read) -> io::Result<Vec<u8>> {
+    // Into an empty vector `read_to_end` starts with 32 bytes, too few for a decoder's fast loop.
+    let mut bytes = Vec::with_capacity(8 << 10);
+    reader.read_to_end(&mut bytes)?;
+    bytes.shrink_to(2 * bytes.len());
+    Ok(bytes)
+}
+
+fn copy(mut reader: impl Read, sink: impl Write) -> io::Result<()> {
+    // `io::copy` reads straight into a `BufWriter`'s buffer, in place of its own small one.
+    let mut sink = BufWriter::with_capacity(BUFFER_SIZE, sink);
+    io::copy(&mut reader, &mut sink)?;
+    sink.into_inner().map(drop).map_err(|error| error.into_parts().0)
+}
