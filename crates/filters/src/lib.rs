@@ -21,6 +21,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "bcj2")]
+mod bcj2;
 mod branch;
 mod chain;
 mod choice;
@@ -31,7 +33,10 @@ mod delta;
 mod encoder;
 mod filter;
 mod stored;
+mod swap;
 
+#[cfg(feature = "bcj2")]
+pub use bcj2::*;
 pub use branch::{Arm, Arm64, ArmThumb, Ia64, PowerPc, RiscV, Sparc, X86};
 pub use chain::Chain;
 pub use choice::{Either, NoFilter, Optional};
@@ -44,3 +49,4 @@ pub use delta::Delta;
 pub use encoder::FilteredEncoder;
 pub use filter::{Architecture, Filter};
 pub use stored::Stored;
+pub use swap::ByteSwap;
