@@ -1,0 +1,97 @@
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read, Seek, Write};
+
+use super::{ArchiveWriter, DiskEntry, Filtering};
+use crate::{EntryKind, Error, Result};
+
+impl<W: Write + Seek> ArchiveWriter<W> {
+    /// Adds files, directories and links from disk, ordered so that similar files share a block:
+    /// by filter, then by extension, then by name. It does not look inside directories.
+    ///
+    /// Returns an error for each file that could not be opened, and was left out.
+    ///
+    /// ```no_run
+    /// use std::fs::{self, File};
+    ///
+    /// use lzmakit_7z::{ArchiveWriter, DiskEntry, NewEntry, WriterOptions, entry_name};
+    ///
+    /// let mut files = Vec::new();
+    /// for found in fs::read_dir("docs")? {
+    ///     let path = found?.path();
+    ///     let entry = NewEntry::from_metadata(entry_name(&path), &fs::symlink_metadata(&path)?);
+    ///     files.push(DiskEntry::new(entry, path));
+    /// }
+    /// let mut writer = ArchiveWriter::new(File::create_new("docs.7z")?, &WriterOptions::default())?;
+    /// assert!(writer.add_files(files)?.is_empty());
+    /// writer.finish()?;
+    /// # Ok::<(), lzmakit_7z::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// Failure of the sink or in the middle of a file, and [`Cancelled`](crate::ErrorKind::Cancelled).
+    pub fn add_files(&mut self, files: impl IntoIterator<Item = DiskEntry>) -> Result<Vec<Error>> {
+        let mut files: Vec<_> = files.into_iter().collect();
+        self.sort(&mut files);
+        files
+            .iter()
+            .filter_map(|file| file.entry.size_hint)
+            .for_each(|size| self.packer.expect(size));
+
+        // A file that wants a filter is put off, so that the others are opened only once.
+        let (mut left_out, mut put_off) = (Vec::new(), Vec::<(Filtering, Vec<DiskEntry>)>::new());
+        for file in files {
+            let Ok(mut data) = self.open_file(&file).map_err(|error| left_out.push(error)) else {
+                continue;
+            };
+            let filtering = self.choose_filter(&file.entry);
+            if filtering == Filtering::None || filtering == self.options.filtering() {
+                self.latching(|writer| writer.append(file.entry, filtering, &mut data))?;
+            } else if let Some((_, group)) = put_off.iter_mut().find(|(it, _)| *it == filtering) {
+                group.push(file);
+            } else {
+                put_off.push((filtering, vec![file]));
+            }
+        }
+        for (filtering, mut group) in put_off {
+            // Each of these ends its block.
+            group.sort_by_key(|file| filtering.misaligns_after(file.entry.size_hint.unwrap_or(0)));
+            for file in group {
+                match self.open_file(&file) {
+                    Ok(mut data) => {
+                        self.latching(|it| it.append(file.entry, filtering, &mut data))?
+                    }
+                    Err(error) => left_out.push(error),
+                }
+            }
+        }
+        self.latching(|_| Ok(())).map(|()| left_out)
+    }
+
+    /// Entries without data come first, directories before their contents.
+    fn sort(&self, files: &mut [DiskEntry]) {
+        let by_extension = self.options.sorts_by_extension || self.options.splits_by_extension;
+        files.sort_by_cached_key(|DiskEntry { entry, .. }| {
+            let has_data = entry.kind() != EntryKind::Directory && entry.size_hint != Some(0);
+            let extension = if has_data && by_extension { entry.extension() } else { "" };
+            (has_data, extension.to_ascii_lowercase(), entry.name().to_owned())
+        });
+    }
+
+    /// Reads the start of the file, and returns the rest.
+    fn open_file(&mut self, DiskEntry { entry, path }: &DiskEntry) -> Result<Box<dyn Read>> {
+        let opened = match entry.kind() {
+            EntryKind::Directory => Ok(Box::new(io::empty()) as Box<dyn Read>),
+            EntryKind::Symlink => fs::read_link(path).map(|target| {
+                let mut bytes = target.into_os_string().into_encoded_bytes();
+                let separators = bytes.iter_mut().filter(|byte| cfg!(windows) && **byte == b'\\');
+                separators.for_each(|byte| *byte = b'/');
+                Box::new(Cursor::new(bytes)) as _
+            }),
+            _ => File::open(path).map(|file| Box::new(file) as _),
+        };
+        let mut data =
+            opened.map_err(|error| Error::io("cannot open", error).for_entry(entry.name()))?;
+        self.read_head(entry, &mut data)?;
+        Ok(data)
+    }
+}
