@@ -142,7 +142,7 @@ fn a_read_can_be_retried_after_the_source_fails() {
 fn a_lie_about_a_size_is_corrupt_and_reserves_nothing() {
     let hello = Crafted::new(b"hello");
     let unpadded = hello.unpadded_size();
-    for lie in [[unpadded, 4], [unpadded, 6], [unpadded, 1 << 62], [unpadded - 1, 5]] {
+    for lie in [[unpadded, 4], [unpadded, 6], [unpadded, 1 << 62], [unpadded + 1, 5]] {
         let file = hello.clone().with_index(&[1, lie[0], lie[1]]).build();
         for cache_size in [0, u64::MAX] {
             let mut decoder =
