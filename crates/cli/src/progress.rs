@@ -81,10 +81,20 @@ impl Progress {
     /// Shows `meter` under `label`, which must be escaped already. Without a `total` there is no
     /// percentage and no time left.
     pub fn show(label: impl fmt::Display, total: Option<u64>, meter: &Meter) -> Self {
+        let meter = meter.clone();
+        Self::poll(label, total, move || meter.get())
+    }
+
+    /// As [`show`](Self::show), asking `gauge` for the counts at each redraw.
+    pub fn poll(
+        label: impl fmt::Display,
+        total: Option<u64>,
+        gauge: impl Fn() -> Reading + Send + 'static,
+    ) -> Self {
         if !io::stderr().is_terminal() || env::var_os("TERM").is_some_and(|term| term == "dumb") {
             return Self { painter: None };
         }
-        let (label, meter, start) = (label.to_string(), meter.clone(), Instant::now());
+        let (label, start) = (label.to_string(), Instant::now());
         let (stop, stopped) = mpsc::channel();
         let paint = move || {
             let mut pause = FIRST_DRAW;
@@ -95,7 +105,7 @@ impl Progress {
                     let columns = size.map_or(80, |(width, _)| usize::from(width.0));
                     // The last column stays free: some terminals wrap as soon as it is filled.
                     let room = columns.saturating_sub(1);
-                    draw(&line(&label, total, meter.get(), start.elapsed(), room), room);
+                    draw(&line(&label, total, gauge(), start.elapsed(), room), room);
                 }
             }
         };

@@ -1,0 +1,231 @@
+//! The encoder that the settings describe, fitted to the memory limit.
+
+use std::collections::BTreeMap;
+
+use lzmakit::lzip::{LzipEncoder, LzipOptions};
+use lzmakit::lzma::{AloneOptions, LzmaEncoder};
+use lzmakit::xz::{BlockSpec, ChainEncoder, Compression, FilterChain, XzEncoder, XzOptions};
+use lzmakit::{Encode, ErrorKind, Level, Properties, Threads};
+use lzmakit_cli::{Reading, Size};
+
+use crate::args::{ExactSize, FilterFlag, Pipeline};
+use crate::machine;
+use crate::report::{About, Fault, MIB, Reporter, Result, Verbosity, mebibytes};
+use crate::settings::{Blocks, Format, Settings};
+
+pub(crate) enum Encoder {
+    Xz(Box<XzEncoder>),
+    Lzip(Box<LzipEncoder>),
+    Other(Box<dyn Encode>),
+}
+
+impl Encoder {
+    pub(crate) fn new(settings: &Settings, report: &Reporter) -> Result<Self> {
+        let mut plan = Plan::new(settings, report)?;
+        let memory = plan.fit(report)?;
+        for (number, pipeline) in &plan.pipelines {
+            let label = if *number == 0 { String::new() } else { format!(" {number}") };
+            report.note(Verbosity::Debug, format_args!("Filter chain{label}: {pipeline}"));
+        }
+        let encoder = plan.options().build()?;
+        let threads = match &encoder {
+            Self::Xz(encoder) => encoder.threads(),
+            Self::Lzip(encoder) => encoder.threads(),
+            Self::Other(_) => plan.threads,
+        };
+        let (threads, memory) = (threads.get(), mebibytes(memory));
+        let window = Size(plan.largest_dictionary().into());
+        report.note(Verbosity::Debug, format_args!("Threads: up to {threads}"));
+        report.note(
+            Verbosity::Debug,
+            format_args!("Memory: up to {memory} MiB to compress, about {window} to decompress"),
+        );
+        Ok(encoder)
+    }
+
+    pub(crate) fn machine(&mut self) -> &mut dyn Encode {
+        match self {
+            Self::Xz(encoder) => encoder,
+            Self::Lzip(encoder) => encoder,
+            Self::Other(encoder) => encoder,
+        }
+    }
+
+    /// Reads how much has really been compressed, where threads take input far ahead of that.
+    pub(crate) fn gauge(&self) -> Option<impl Fn() -> Reading + Send + use<>> {
+        let progress = match self {
+            Self::Xz(encoder) => encoder.progress(),
+            Self::Lzip(_) | Self::Other(_) => return None,
+        };
+        Some(move || {
+            let (plain, compressed) = progress.get();
+            Reading { done: plain, plain, compressed }
+        })
+    }
+
+    /// What `--auto-filter` chose, a line for each stretch of the input.
+    pub(crate) fn choices(&self) -> impl Iterator<Item = String> {
+        let choices = if let Self::Xz(xz) = self { xz.chosen_filters() } else { &[] };
+        choices.iter().map(|choice| {
+            let filter = choice.filter().map_or("no filter".into(), |f| FilterFlag(f).to_string());
+            format!("Chose {filter} for {} from byte {}", Size(choice.size()), choice.offset())
+        })
+    }
+}
+
+struct Plan<'a> {
+    settings: &'a Settings,
+    /// The chains in use, by number.
+    pipelines: BTreeMap<usize, Pipeline>,
+    threads: Threads,
+    memory_limit: u64,
+}
+
+impl<'a> Plan<'a> {
+    fn new(settings: &'a Settings, report: &Reporter) -> Result<Self> {
+        let mut numbers = vec![0];
+        if matches!(settings.format, Format::Auto | Format::Xz) && !settings.block_list.is_empty() {
+            numbers = settings.block_list.iter().map(|block| block.chain).collect();
+        }
+        let mut pipelines = BTreeMap::new();
+        for number in numbers {
+            let pipeline = settings.pipeline(number, report)?;
+            check_writable(&pipeline, settings)?;
+            pipelines.insert(number, pipeline);
+        }
+        let memory_limit = match (settings.memory.compress, settings.threads) {
+            (Some(limit), _) => limit,
+            (None, None) => machine::threading_budget(),
+            (None, Some(_)) => u64::MAX,
+        };
+        Ok(Self { settings, pipelines, threads: settings.threads(), memory_limit })
+    }
+
+    /// Returns the memory needed. The library gives up threads by itself; what is left to give up
+    /// here is our own budget, or the dictionary.
+    fn fit(&mut self, report: &Reporter) -> Result<u64> {
+        let refusal = match self.options().memory_usage() {
+            Err(error) if matches!(error.kind(), ErrorKind::MemoryLimit { .. }) => error,
+            usage => return Ok(usage?),
+        };
+        if self.settings.memory.compress.is_none() {
+            (self.threads, self.memory_limit) = (Threads::ONE, u64::MAX);
+            return Ok(self.options().memory_usage()?);
+        }
+        // Whoever reads a raw stream has only the command line to learn the dictionary from.
+        if !self.settings.no_adjust && self.settings.format != Format::Raw {
+            let wanted = self.largest_dictionary();
+            for size in smaller_dictionaries(wanted) {
+                self.pipelines.values_mut().for_each(|pipeline| pipeline.lzma.cap_dictionary(size));
+                if let Ok(memory) = self.options().memory_usage() {
+                    let (from, to, limit) =
+                        (ExactSize(wanted), ExactSize(size), Size(self.memory_limit));
+                    let text =
+                        format!("Lowered the dictionary from {from} to {to} to fit in {limit}");
+                    report.note(Verbosity::Warnings, text);
+                    return Ok(memory);
+                }
+            }
+        }
+        Err(Fault::from(refusal).advise("raise it with -M, or use a lower level"))
+    }
+
+    fn largest_dictionary(&self) -> u32 {
+        self.pipelines.values().map(|pipeline| pipeline.lzma.dictionary_size()).max().unwrap_or(0)
+    }
+
+    fn options(&self) -> Options {
+        let chain = |pipeline: &Pipeline| {
+            let lzma = pipeline.lzma.options().with_threads(self.threads);
+            let chain = FilterChain::new(lzma.with_memory_limit(self.memory_limit));
+            pipeline.filters.iter().copied().fold(chain, FilterChain::with_filter)
+        };
+        let settings = self.settings;
+        let first = self.pipelines.values().next().expect("a plan has at least one chain");
+        let lzma = || chain(first).lzma().clone();
+        match settings.format {
+            Format::Raw => Options::Raw(chain(first), first.compression),
+            Format::Lzma => Options::Lzma(lzma().into()),
+            Format::Lzip => Options::Lzip(match settings.blocks {
+                Blocks::Automatic => lzma().into(),
+                Blocks::Every(size) => LzipOptions::from(lzma()).with_member_size(size),
+                Blocks::Single => LzipOptions::from(lzma()).with_single_member(),
+            }),
+            Format::Auto | Format::Xz => {
+                let mut options = XzOptions::new(chain(first)).with_check(settings.check);
+                if settings.auto_filter {
+                    options = options.with_auto_filter();
+                }
+                if !settings.block_list.is_empty() {
+                    options = options.with_block_list(settings.block_list.iter().map(|block| {
+                        let spec = block.size.map_or_else(BlockSpec::rest, BlockSpec::new);
+                        spec.with_chain(chain(&self.pipelines[&block.chain]))
+                    }));
+                }
+                Options::Xz(match settings.blocks {
+                    Blocks::Automatic => options,
+                    Blocks::Every(size) => options.with_block_size(size),
+                    Blocks::Single => options.with_single_block(),
+                })
+            }
+        }
+    }
+}
+
+/// Whole MiB below `size`, largest first, and then halves down to that of level 0.
+fn smaller_dictionaries(size: u32) -> impl Iterator<Item = u32> {
+    let whole = (1..=size / MIB as u32).rev().map(|count| count * MIB as u32);
+    let smallest = Level::FASTEST.dictionary_size();
+    whole.chain([2 * smallest, smallest]).filter(move |&smaller| smaller < size)
+}
+
+fn check_writable(pipeline: &Pipeline, settings: &Settings) -> Result<()> {
+    let is_lzma1 = pipeline.compression == Compression::Lzma1;
+    let refusal = match settings.format {
+        Format::Auto | Format::Xz if is_lzma1 => ".xz cannot hold LZMA1; use --lzma2, or -F lzma",
+        Format::Lzma | Format::Lzip if !is_lzma1 || !pipeline.filters.is_empty() => {
+            ".lzma and .lz take a level or --lzma1, and no other filter"
+        }
+        // LZMA1 allows more, but xz could not read the result.
+        _ if !pipeline.lzma.properties().is_none_or(Properties::fits_lzma2) => {
+            "lc and lp must add up to at most 4"
+        }
+        _ if settings.flush_timeout.is_none() => return Ok(()),
+        Format::Lzip => return Ok(()),
+        _ if is_lzma1 || pipeline.filters.iter().any(|filter| filter.holds_back()) => {
+            return Err(Fault::error("LZMA1 and branch filters cannot flush"))
+                .about("--flush-timeout");
+        }
+        _ => return Ok(()),
+    };
+    Err(Fault::error(refusal))
+}
+
+enum Options {
+    Xz(XzOptions),
+    Lzma(AloneOptions),
+    Lzip(LzipOptions),
+    Raw(FilterChain, Compression),
+}
+
+impl Options {
+    fn memory_usage(&self) -> lzmakit::Result<u64> {
+        match self {
+            Self::Xz(options) => XzEncoder::memory_usage(options),
+            Self::Lzma(options) => LzmaEncoder::memory_usage(options),
+            Self::Lzip(options) => LzipEncoder::memory_usage(options),
+            Self::Raw(chain, compression) => ChainEncoder::memory_usage(chain, *compression),
+        }
+    }
+
+    fn build(&self) -> lzmakit::Result<Encoder> {
+        Ok(match self {
+            Self::Xz(options) => Encoder::Xz(Box::new(XzEncoder::new(options)?)),
+            Self::Lzip(options) => Encoder::Lzip(Box::new(LzipEncoder::new(options)?)),
+            Self::Lzma(options) => Encoder::Other(Box::new(LzmaEncoder::new(options)?)),
+            Self::Raw(chain, compression) => {
+                Encoder::Other(Box::new(ChainEncoder::new(chain, *compression)?))
+            }
+        })
+    }
+}

@@ -1,0 +1,116 @@
+//! The buffer behind a coder, written out on this thread or beside it.
+
+use std::mem;
+use std::ops::Range;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::{self, JoinHandle};
+
+use crate::files::Sink;
+use crate::report::{Fault, Result};
+
+const CAPACITY: usize = 256 << 10;
+/// Output up to this size is not worth a thread.
+const THREAD_THRESHOLD: u64 = 1 << 20;
+const SPARE_BUFFERS: usize = 3;
+
+pub(crate) struct Outlet {
+    buffer: Vec<u8>,
+    route: Route,
+    sent: u64,
+    may_use_thread: bool,
+}
+
+enum Route {
+    Discard,
+    Direct(Sink),
+    Behind(Scribe),
+}
+
+impl Outlet {
+    pub(crate) fn new() -> Self {
+        Self { buffer: vec![0; CAPACITY], route: Route::Discard, sent: 0, may_use_thread: false }
+    }
+
+    /// Sends what follows to `sink`, or nowhere.
+    pub(crate) fn open(&mut self, sink: Option<Sink>) {
+        self.route = sink.map_or(Route::Discard, Route::Direct);
+        (self.sent, self.may_use_thread) = (0, false);
+    }
+
+    /// Lets a second core do the writing, which is a real share of the work of decoding.
+    pub(crate) fn allow_thread(&mut self) {
+        self.may_use_thread = true;
+    }
+
+    pub(super) fn room(&mut self) -> &mut [u8] {
+        &mut self.buffer
+    }
+
+    /// Writes this part of the [`room`](Self::room).
+    pub(super) fn send(&mut self, part: Range<usize>) -> Result<()> {
+        if part.is_empty() {
+            return Ok(());
+        }
+        self.sent += part.len() as u64;
+        if self.sent > THREAD_THRESHOLD && mem::take(&mut self.may_use_thread) {
+            self.route = match mem::replace(&mut self.route, Route::Discard) {
+                Route::Direct(sink) => Scribe::start(sink),
+                other => other,
+            };
+        }
+        match &mut self.route {
+            Route::Discard => Ok(()),
+            Route::Direct(sink) => sink.write(&self.buffer[part]),
+            Route::Behind(scribe) => match scribe.empty.recv() {
+                Ok(empty) => {
+                    // If the thread has just failed, the next call or `close` finds out.
+                    let _ = scribe.full.send((mem::replace(&mut self.buffer, empty), part));
+                    Ok(())
+                }
+                Err(_) => self.close(),
+            },
+        }
+    }
+
+    /// Returns once everything sent has been written.
+    pub(crate) fn close(&mut self) -> Result<()> {
+        match mem::replace(&mut self.route, Route::Discard) {
+            Route::Discard => Ok(()),
+            Route::Direct(mut sink) => sink.flush(),
+            Route::Behind(Scribe { full, thread, .. }) => {
+                drop(full);
+                thread.join().unwrap_or_else(|_| Err(Fault::error("The writing thread failed")))
+            }
+        }
+    }
+}
+
+/// A thread that writes full buffers and hands them back. It stops early only on an error.
+struct Scribe {
+    full: Sender<(Vec<u8>, Range<usize>)>,
+    empty: Receiver<Vec<u8>>,
+    thread: JoinHandle<Result<()>>,
+}
+
+impl Scribe {
+    fn start(sink: Sink) -> Route {
+        let (full, to_write) = mpsc::channel::<(Vec<u8>, Range<usize>)>();
+        let (written, empty) = mpsc::channel();
+        // The sink is handed over only once the thread runs, so that we keep it if there is none.
+        let (hand_over, handed) = mpsc::channel::<Sink>();
+        let write = move || {
+            let Ok(mut sink) = handed.recv() else { return Ok(()) };
+            for _ in 0..SPARE_BUFFERS {
+                let _ = written.send(vec![0; CAPACITY]);
+            }
+            for (buffer, part) in to_write {
+                sink.write(&buffer[part])?;
+                let _ = written.send(buffer);
+            }
+            sink.flush()
+        };
+        let Ok(thread) = thread::Builder::new().spawn(write) else { return Route::Direct(sink) };
+        let _ = hand_over.send(sink);
+        Route::Behind(Self { full, empty, thread })
+    }
+}

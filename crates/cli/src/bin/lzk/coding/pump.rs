@@ -1,0 +1,143 @@
+//! The loops that move data through a coder.
+
+use std::io::SeekFrom;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use lzmakit::{Decode, Encode, Error, ErrorKind, Flush, Input, Status};
+use lzmakit_cli::{Direction, Meter};
+
+use super::random_access::ReadSeek;
+use super::{Intake, Outlet};
+use crate::files::Source;
+use crate::report::{About, Fault, Result};
+
+/// After this long without input, a decoder's threads are waited for and their output is written.
+const INPUT_PAUSE: Duration = Duration::from_millis(100);
+
+pub(crate) struct Pump<'a> {
+    pub(crate) source: &'a Source,
+    pub(crate) intake: &'a mut Intake,
+    pub(crate) outlet: &'a mut Outlet,
+    pub(crate) meter: &'a Meter,
+}
+
+impl Pump<'_> {
+    pub(crate) fn encode(
+        &mut self,
+        encoder: &mut dyn Encode,
+        flush_timeout: Option<Duration>,
+    ) -> Result<()> {
+        let mut unflushed_since: Option<Instant> = None;
+        loop {
+            let waited = flush_timeout.zip(unflushed_since);
+            let patience = waited.map(|(timeout, since)| timeout.saturating_sub(since.elapsed()));
+            if patience.is_some_and(|patience| !self.source.is_ready_within(patience)) {
+                self.encode_pending(encoder, Flush::Sync)?;
+                unflushed_since = None;
+            }
+            self.intake.read(self.source)?;
+            if self.intake.has_ended() {
+                return self.encode_pending(encoder, Flush::Finish);
+            }
+            unflushed_since.get_or_insert_with(Instant::now);
+            self.encode_pending(encoder, Flush::None)?;
+        }
+    }
+
+    fn encode_pending(&mut self, encoder: &mut dyn Encode, flush: Flush) -> Result<()> {
+        loop {
+            let step = encoder.encode(self.intake.pending(), self.outlet.room(), flush);
+            self.intake.consume(step.read);
+            self.outlet.send(0..step.written)?;
+            self.meter.advance(Direction::Compress, step.read as u64, step.written as u64);
+            if step.status.about(self.source.name())? != Status::NeedsOutput {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Decodes from the start, and writes the `wanted` part of the output.
+    pub(crate) fn decode(&mut self, decoder: &mut dyn Decode, wanted: Range<u64>) -> Result<()> {
+        let mut position = 0u64;
+        loop {
+            let end = if self.intake.has_ended() { Input::Ends } else { Input::Continues };
+            let had_input = !self.intake.pending().is_empty();
+            let step = decoder.decode(self.intake.pending(), self.outlet.room(), end);
+            self.intake.consume(step.read);
+            let within =
+                |offset: u64| offset.saturating_sub(position).min(step.written as u64) as usize;
+            self.outlet.send(within(wanted.start)..within(wanted.end))?;
+            position += step.written as u64;
+            self.meter.advance(Direction::Decompress, step.read as u64, step.written as u64);
+
+            match step.status.about(self.source.name())? {
+                Status::Done => return check_start(&wanted, position).about(self.source.name()),
+                _ if position >= wanted.end => return Ok(()),
+                _ if !self.intake.is_starved() => {}
+                // A call without input fetches what threads still hold, but makes them run dry:
+                // it is made only while the source has nothing for us.
+                status => {
+                    let is_drained =
+                        status == Status::NeedsInput && !had_input && step.written == 0;
+                    let is_asking = status == Status::NeedsInput && had_input;
+                    let patience = if is_asking { INPUT_PAUSE } else { Duration::ZERO };
+                    if is_drained || self.source.is_ready_within(patience) {
+                        self.intake.read(self.source)?;
+                    }
+                }
+            }
+        }
+    }
+
+    /// For a decoder that stops at the end of its stream, whatever follows.
+    pub(crate) fn refuse_trailing_data(&mut self) -> Result<()> {
+        if self.intake.is_starved() {
+            self.intake.read(self.source)?;
+        }
+        if self.intake.pending().is_empty() {
+            return Ok(());
+        }
+        let error = Error::new(ErrorKind::TrailingData, "").at(self.meter.get().compressed);
+        Err(error).about(self.source.name())
+    }
+
+    /// Leaves what follows the stream to the next reader of standard input.
+    pub(crate) fn give_back_unread(&self) {
+        self.source.unread(self.intake.pending().len());
+    }
+
+    /// Writes the `wanted` part of what `reader` holds.
+    pub(crate) fn copy_range(
+        &mut self,
+        reader: &mut dyn ReadSeek,
+        wanted: Range<u64>,
+    ) -> Result<()> {
+        let name = self.source.name();
+        check_start(&wanted, reader.seek(SeekFrom::End(0)).about(name)?).about(name)?;
+        reader.seek(SeekFrom::Start(wanted.start)).about(name)?;
+        let mut left = wanted.end - wanted.start;
+        while left > 0 {
+            let room = self.outlet.room();
+            let len = left.min(room.len() as u64) as usize;
+            let count = reader.read(&mut room[..len]).about(name)?;
+            if count == 0 {
+                break;
+            }
+            self.outlet.send(0..count)?;
+            self.meter.advance(Direction::Decompress, 0, count as u64);
+            left -= count as u64;
+        }
+        Ok(())
+    }
+}
+
+fn check_start(wanted: &Range<u64>, size: u64) -> Result<()> {
+    if wanted.start <= size {
+        return Ok(());
+    }
+    Err(Fault::error(format_args!(
+        "--range starts at byte {}, but the data ends at {size}",
+        wanted.start
+    )))
+}

@@ -1,0 +1,91 @@
+//! Writing output, with holes in place of long runs of zeros.
+
+use std::fs::File;
+use std::io::{self, Seek, Write};
+use std::mem;
+
+use super::descriptor::{self, Access};
+use crate::report::{About, Fault, Result};
+
+pub(crate) const STDOUT: &str = "(stdout)";
+
+/// Holes are made of aligned cells of this size. Smaller ones would cost more calls than they save.
+const CELL: usize = 8 << 10;
+static ZEROS: [u8; CELL] = [0; CELL];
+
+#[derive(Debug)]
+pub(crate) struct Sink {
+    file: File,
+    name: String,
+    is_sparse: bool,
+    /// Bytes taken so far, holes included.
+    position: u64,
+    /// Zeros taken that the file does not have yet.
+    hole: i64,
+}
+
+impl Sink {
+    pub(super) fn new(file: File, name: &str) -> Self {
+        Self { file, name: name.to_owned(), is_sparse: false, position: 0, hole: 0 }
+    }
+
+    pub(crate) fn stdout() -> Result<Self> {
+        Ok(Self::new(descriptor::unbuffered(io::stdout()).about(STDOUT)?, STDOUT))
+    }
+
+    pub(crate) fn allow_holes(&mut self) {
+        self.is_sparse = descriptor::can_have_holes(&self.file);
+    }
+
+    /// Whether someone may be reading along, as on a pipe or a terminal.
+    pub(crate) fn is_watched(&self) -> bool {
+        #[cfg(unix)]
+        if let Ok(kind) = self.file.metadata().map(|metadata| metadata.file_type()) {
+            use std::os::unix::fs::FileTypeExt;
+            return kind.is_fifo() || kind.is_socket() || io::IsTerminal::is_terminal(&self.file);
+        }
+        !self.file.metadata().is_ok_and(|metadata| metadata.is_file())
+    }
+
+    pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        let written = if self.is_sparse { self.write_sparse(bytes) } else { self.write_all(bytes) };
+        written.map_err(|error| Fault::of_write(&self.name, error))
+    }
+
+    /// Brings the file to its full length: a hole counts only once a byte follows it.
+    pub(crate) fn flush(&mut self) -> Result<()> {
+        if self.hole == 0 {
+            return Ok(());
+        }
+        self.hole -= 1;
+        self.write_all(&[0]).map_err(|error| Fault::of_write(&self.name, error))
+    }
+
+    fn write_sparse(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let (mut written, mut scanned) = (0, 0);
+        while scanned < bytes.len() {
+            let len = (CELL - (self.position % CELL as u64) as usize).min(bytes.len() - scanned);
+            if bytes[scanned..][..len] == ZEROS[..len] {
+                self.write_all(&bytes[written..scanned])?;
+                self.hole += len as i64;
+                written = scanned + len;
+            }
+            scanned += len;
+            self.position += len as u64;
+        }
+        self.write_all(&bytes[written..])
+    }
+
+    fn write_all(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        if self.hole > 0 && !bytes.is_empty() {
+            self.file.seek_relative(mem::take(&mut self.hole))?;
+        }
+        while !bytes.is_empty() {
+            match descriptor::persist(&self.file, Access::Write, |mut file| file.write(bytes))? {
+                0 => return Err(io::ErrorKind::WriteZero.into()),
+                count => bytes = &bytes[count..],
+            }
+        }
+        Ok(())
+    }
+}

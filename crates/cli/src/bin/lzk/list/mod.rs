@@ -1,0 +1,84 @@
+//! `--list`: what the indexes of .xz files say, in xz's columns.
+
+mod facts;
+mod human;
+mod robot;
+
+use std::ffi::OsStr;
+use std::io::{self, BufWriter, StdoutLock, Write};
+
+use lzmakit_cli::escape;
+
+use self::facts::{Facts, Summary};
+use crate::files::{STDOUT, Source};
+use crate::report::{About, Fault, Result, Verbosity};
+use crate::settings::{Format, Settings};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Layout {
+    /// A line for each file.
+    Brief,
+    /// Tables of streams and blocks.
+    Tables,
+    Robot,
+}
+
+pub(crate) struct Lister<'a> {
+    settings: &'a Settings,
+    layout: Layout,
+    out: BufWriter<StdoutLock<'static>>,
+    /// Names seen, whether or not they could be listed.
+    position: usize,
+    totals: Summary,
+}
+
+impl<'a> Lister<'a> {
+    pub(crate) fn new(settings: &'a Settings) -> Result<Self> {
+        if !matches!(settings.format, Format::Auto | Format::Xz) {
+            return Err(Fault::error("--list reads only .xz files"));
+        }
+        let layout = match settings.verbosity {
+            _ if settings.robot => Layout::Robot,
+            Verbosity::Verbose | Verbosity::Debug => Layout::Tables,
+            _ => Layout::Brief,
+        };
+        let out = BufWriter::new(io::stdout().lock());
+        Ok(Self { settings, layout, out, position: 0, totals: Summary::default() })
+    }
+
+    /// Lists the file at `path`; `None` is standard input.
+    pub(crate) fn list(&mut self, path: Option<&OsStr>) -> Result<()> {
+        self.position += 1;
+        let path = path.ok_or_else(|| Fault::error("--list needs a file, not standard input"))?;
+        let (settings, layout, position) = (self.settings, self.layout, self.position);
+        if layout == Layout::Tables {
+            let count = settings.name_list.is_none().then_some(settings.operands.len());
+            self.print(|out| human::title(out, escape(path), position, count))?;
+        }
+        let source = Source::open(path.as_ref(), settings)?;
+        let facts = Facts::read(&source, settings).about(source.name())?;
+        let is_first = self.totals.files == 0;
+        self.totals.add(&facts.summary).about(source.name())?;
+        self.print(|out| match layout {
+            Layout::Brief => human::brief(out, source.name(), &facts.summary, is_first),
+            Layout::Tables => human::tables(out, &facts),
+            Layout::Robot => robot::file(out, source.name(), &facts, settings.verbosity),
+        })
+    }
+
+    pub(crate) fn finish(mut self) -> Result<()> {
+        let (layout, verbosity) = (self.layout, self.settings.verbosity);
+        let totals = std::mem::take(&mut self.totals);
+        self.print(|out| match layout {
+            Layout::Robot => robot::totals(out, &totals, verbosity),
+            _ if totals.files < 2 => Ok(()),
+            Layout::Brief => human::brief_totals(out, &totals),
+            Layout::Tables => human::long_totals(out, &totals),
+        })
+    }
+
+    fn print(&mut self, text: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let printed = text(&mut self.out).and_then(|()| self.out.flush());
+        printed.map_err(|error| Fault::of_write(STDOUT, error))
+    }
+}
