@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(feature = "code")]
+mod code;
 pub mod data;
 mod drive;
 mod moody;
@@ -10,7 +12,11 @@ pub mod oracle;
 mod packets;
 mod rng;
 
-pub use drive::{Decoded, Split, decode, decode_every_way, decode_in_place, decode_with, encode, encode_with};
+#[cfg(feature = "code")]
+pub use code::machine_code;
+pub use drive::{
+    Decoded, Split, decode, decode_every_way, decode_in_place, decode_with, encode, encode_with,
+};
 pub use moody::{Moody, read_patiently, unblocked, write_patiently};
 pub use packets::{Packet, PacketWriter};
 pub use rng::{Rng, for_seeds};

@@ -2,6 +2,7 @@
 
 use liblzma::stream::{Action, Status, Stream};
 pub use liblzma::stream::{Filters, LzmaOptions};
+use lzmakit_filters::{Architecture, Filter};
 
 /// liblzma's options at `level`, with this dictionary size and these properties.
 pub fn options(level: u32, dictionary_size: u32, [lc, lp, pb]: [u32; 3]) -> LzmaOptions {
@@ -9,6 +10,33 @@ pub fn options(level: u32, dictionary_size: u32, [lc, lp, pb]: [u32; 3]) -> Lzma
     options.dict_size(dictionary_size);
     options.literal_context_bits(lc).literal_position_bits(lp).position_bits(pb);
     options
+}
+
+/// liblzma's form of `filters`, followed by a quick LZMA2 with a 4 KiB dictionary.
+pub fn before_lzma2(filters: &[Filter]) -> Filters {
+    let mut chain = Filters::new();
+    for &filter in filters {
+        let added = match filter {
+            Filter::Branch { architecture, start_offset } => {
+                let add = match architecture {
+                    Architecture::X86 => Filters::x86_properties,
+                    Architecture::Arm => Filters::arm_properties,
+                    Architecture::ArmThumb => Filters::arm_thumb_properties,
+                    Architecture::Arm64 => Filters::arm64_properties,
+                    Architecture::RiscV => Filters::riscv_properties,
+                    Architecture::PowerPc => Filters::powerpc_properties,
+                    Architecture::Sparc => Filters::sparc_properties,
+                    _ => Filters::ia64_properties,
+                };
+                add(&mut chain, &start_offset.to_le_bytes())
+            }
+            Filter::Delta { distance } => chain.delta_properties(&[(distance - 1) as u8]),
+            _ => panic!("liblzma has no {filter}"),
+        };
+        added.expect("liblzma accepts the filter");
+    }
+    chain.lzma2(&options(0, 4096, [3, 0, 2]));
+    chain
 }
 
 /// What liblzma makes of `plain`, with no container.

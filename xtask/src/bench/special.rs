@@ -4,14 +4,13 @@ use std::{fs, slice};
 
 use anyhow::Result;
 use lzmakit_filters::Architecture;
-use lzmakit_testkit::{Rng, data};
+use lzmakit_testkit::{Rng, data, machine_code};
 
 use super::Bench;
 use super::race::Input;
 use super::table::{COST_HEADINGS, Table, cost_cells, growth, percent, thousands, times};
 use crate::digest::Digest;
 use crate::process::Run;
-use crate::samples;
 
 const MIB: usize = 1 << 20;
 const SMALL_INPUTS: usize = 10_000;
@@ -112,7 +111,7 @@ pub(super) fn decode(bench: &Bench) -> Result<String> {
         race(&random, &format!("stored chunks, {name}"), &format!("--check={check}"))?;
     }
     for architecture in Architecture::ALL {
-        let (code, name) = (samples::code(rng, architecture, mebibytes(16)), architecture.name());
+        let (code, name) = (machine_code(rng, architecture, mebibytes(16)), architecture.name());
         race(&create(code)?, &format!("{name} filter"), &format!("--{name} --lzma2=preset=1"))?;
     }
     let records = create(data::records(rng, mebibytes(8)))?;

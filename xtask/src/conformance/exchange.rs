@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use lzmakit_filters::Architecture;
-use lzmakit_testkit::Rng;
+use lzmakit_testkit::{Rng, machine_code};
 
 use super::Report;
 use crate::process::Run;
@@ -39,7 +39,7 @@ struct Case<'a> {
 pub(super) fn run(programs: &Programs, report: &mut Report) -> Result<()> {
     let scratch = tempfile::tempdir()?;
     let assortment = samples::assortment();
-    let code = Architecture::ALL.map(|each| (each, samples::code(&mut Rng::new(3), each, 40_000)));
+    let code = Architecture::ALL.map(|each| (each, machine_code(&mut Rng::new(3), each, 40_000)));
     let tools: Vec<_> = TOOLS.iter().filter_map(|&tool| Some((tool, report.tool(tool)?))).collect();
 
     let mut ours = Vec::new();

@@ -4,13 +4,12 @@ use std::time::{Duration, SystemTime};
 
 use anyhow::{Result, ensure};
 use lzmakit_filters::Architecture;
-use lzmakit_testkit::{Rng, data};
+use lzmakit_testkit::{Rng, data, machine_code};
 
 use super::{flipped, reference};
 use crate::digest::Tree;
 use crate::manifest::{ArchiveVector, Verdict};
 use crate::process::Run;
-use crate::samples;
 use crate::tool::Tool;
 
 const PASSWORD: &str = "secret";
@@ -60,7 +59,11 @@ pub(super) fn write(folder: &Path) -> Result<Vec<ArchiveVector>> {
     let solid = &fs::read(folder.join("7z/solid.7z"))?[..];
     let stub = [&b"MZ, a stub with a false signature: "[..], &solid[..8], &[0x55; 200]].concat();
     for (name, bytes, note) in [
-        ("self-extracting.run", [&stub, solid].concat(), "after a stub that holds a false signature"),
+        (
+            "self-extracting.run",
+            [&stub, solid].concat(),
+            "after a stub that holds a false signature",
+        ),
         ("bad-data.7z", flipped(solid, 100), "a flipped bit in the packed data"),
         ("bad-header.7z", flipped(solid, solid.len() - 5), "a flipped bit in the header"),
         ("bad-truncated.7z", solid[..solid.len() - 1].into(), "the last byte is missing"),
@@ -76,7 +79,7 @@ pub(super) fn write(folder: &Path) -> Result<Vec<ArchiveVector>> {
 fn plant(tree: &Path) -> Result<()> {
     let rng = &mut Rng::new(2);
     fs::create_dir_all(tree.join("notes/nothing here"))?;
-    fs::write(tree.join("code.bin"), samples::code(rng, Architecture::X86, 900))?;
+    fs::write(tree.join("code.bin"), machine_code(rng, Architecture::X86, 900))?;
     fs::write(tree.join("notes/first.txt"), data::text(rng, 800))?;
     fs::write(tree.join("notes/grüße 🦀.txt"), data::text(rng, 300))?;
     fs::write(tree.join("notes/empty"), [])?;

@@ -4,13 +4,12 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use lzmakit_checks::Crc32;
 use lzmakit_filters::Architecture;
-use lzmakit_testkit::{Rng, data};
+use lzmakit_testkit::{Rng, data, machine_code};
 
 use super::{flipped, patched, reference};
 use crate::digest::Digest;
 use crate::manifest::{StreamVector, Verdict};
 use crate::process::Run;
-use crate::samples;
 use crate::tool::Tool;
 
 /// Where an .lzma header has its dictionary size, and its uncompressed size.
@@ -81,7 +80,7 @@ fn xz_payloads(shelf: &mut Shelf, rng: &mut Rng, text: &[u8]) -> Result<()> {
     shelf.pack("lc4-lp0-pb0.xz", "-T1 --lzma2=dict=4KiB,lc=4,pb=0", text)?;
     shelf.pack("delta.xz", "-T1 --delta=dist=4 --lzma2=preset=0", &records)?;
     for architecture in Architecture::ALL {
-        let (name, code) = (architecture.name(), samples::code(rng, architecture, 1200));
+        let (name, code) = (architecture.name(), machine_code(rng, architecture, 1200));
         // xz has RISC-V only from 5.6.
         if architecture == Architecture::RiscV {
             shelf.judge = Tool::SevenZip;
@@ -91,7 +90,7 @@ fn xz_payloads(shelf: &mut Shelf, rng: &mut Rng, text: &[u8]) -> Result<()> {
             shelf.pack(&format!("{name}.xz"), &format!("-T1 --{name} --lzma2=preset=0"), &code)?;
         }
     }
-    let code = samples::code(rng, Architecture::X86, 1200);
+    let code = machine_code(rng, Architecture::X86, 1200);
     shelf.pack("x86-start.xz", "-T1 --x86=start=4294967000 --lzma2=preset=0", &code)?;
     shelf.pack("four-filters.xz", "-T1 --x86 --delta=dist=256 --arm64 --lzma2=preset=0", &code)?;
     shelf.judge = Tool::SevenZip;

@@ -1,47 +1,13 @@
 //! liblzma runs filters only around a compressor, so its output is read back without them.
 
-use std::io::Read;
-
-use liblzma::read::{XzDecoder, XzEncoder};
-use liblzma::stream::{Filters, LzmaOptions, Stream};
 use lzmakit_filters::{Architecture, Filter};
-use lzmakit_testkit::{Rng, for_seeds};
+use lzmakit_testkit::{Rng, for_seeds, oracle};
 
 use crate::cases;
 
-fn their_chain(filter: Option<Filter>) -> Filters {
-    let mut chain = Filters::new();
-    match filter {
-        Some(Filter::Branch { architecture, start_offset }) => {
-            let add = match architecture {
-                Architecture::X86 => Filters::x86_properties,
-                Architecture::Arm => Filters::arm_properties,
-                Architecture::ArmThumb => Filters::arm_thumb_properties,
-                Architecture::Arm64 => Filters::arm64_properties,
-                Architecture::RiscV => Filters::riscv_properties,
-                Architecture::PowerPc => Filters::powerpc_properties,
-                Architecture::Sparc => Filters::sparc_properties,
-                _ => Filters::ia64_properties,
-            };
-            add(&mut chain, &start_offset.to_le_bytes()).unwrap();
-        }
-        Some(Filter::Delta { distance }) => {
-            chain.delta_properties(&[(distance - 1) as u8]).unwrap();
-        }
-        _ => {}
-    }
-    chain.lzma2(LzmaOptions::new_preset(0).unwrap().dict_size(4096));
-    chain
-}
-
-fn through_liblzma(data: &[u8], encoding: Option<Filter>, decoding: Option<Filter>) -> Vec<u8> {
-    let packed =
-        XzEncoder::new_stream(data, Stream::new_raw_encoder(&their_chain(encoding)).unwrap());
-    let mut result = Vec::new();
-    XzDecoder::new_stream(packed, Stream::new_raw_decoder(&their_chain(decoding)).unwrap())
-        .read_to_end(&mut result)
-        .unwrap();
-    result
+fn through_liblzma(data: &[u8], encoding: &[Filter], decoding: &[Filter]) -> Vec<u8> {
+    let packed = oracle::encode(&oracle::before_lzma2(encoding), data);
+    oracle::decode(&oracle::before_lzma2(decoding), &packed).unwrap()
 }
 
 /// Compares both directions on the same data, and returns whether the filter changed it.
@@ -50,11 +16,11 @@ fn agrees(rng: &mut Rng, filter: Filter) -> bool {
     let data = cases::code(rng, filter, len);
     let mut ours = cases::encoded(&[filter], &data);
     let changed = ours != data;
-    assert!(ours == through_liblzma(&data, Some(filter), None), "encoding with {filter}");
+    assert!(ours == through_liblzma(&data, &[filter], &[]), "encoding with {filter}");
     filter.decode(&mut ours).unwrap();
     assert!(ours == data, "round trip with {filter}");
     filter.decode(&mut ours).unwrap();
-    assert!(ours == through_liblzma(&data, None, Some(filter)), "decoding with {filter}");
+    assert!(ours == through_liblzma(&data, &[], &[filter]), "decoding with {filter}");
     changed
 }
 
