@@ -15,10 +15,13 @@ mod avx2;
 #[cfg(feature = "alloc")]
 mod pages;
 mod prefetch;
+mod range_step;
 mod simd;
 
 #[cfg(feature = "alloc")]
 pub use pages::{OutOfMemory, Pages};
 pub use prefetch::prefetch;
+#[doc(hidden)]
+pub use range_step::{Descent, direct_step, tree_step};
 #[doc(hidden)]
 pub use simd::{Kernel, Portable, Simd, dispatch};

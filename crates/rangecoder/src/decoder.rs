@@ -72,7 +72,7 @@ impl RangeDecoder {
     }
 
     /// Decodes `bits` bits, at most 31, highest first. `nodes` has `1 << bits` entries: the root
-    /// is at 1, and the children of node `i` are at `2 * i` and `2 * i + 1`.
+    /// is at 1, and from node `i` a one leads to `2 * i` and a zero to `2 * i + 1`.
     pub fn tree(&mut self, nodes: &mut [Probability], bits: u32, input: &mut &[u8]) -> Option<u32> {
         self.mapped_tree(nodes, bits, |node| node, input)
     }
@@ -92,10 +92,28 @@ impl RangeDecoder {
         self.tree(&mut [], bits, input)
     }
 
+    /// Decodes a byte, with the help of a guess at it if there is one.
+    ///
+    /// The last 256 entries of `table` are a plain tree. While all bits agree with the guess,
+    /// each is decoded with the entry numbered as the node that the guess leads to next.
+    #[doc(hidden)]
+    pub fn byte(
+        &mut self,
+        table: &mut [Probability; 0x300],
+        guess: Option<u8>,
+        input: &mut &[u8],
+    ) -> Option<u8> {
+        let guessed_leaf = guess.map_or(0, |guess| 0x1FF - u32::from(guess));
+        let place = |node: u32| {
+            let guessed_child = guessed_leaf >> (node.leading_zeros() - 24);
+            if guessed_child >> 1 == node { guessed_child } else { 0x200 + node }
+        };
+        Some(self.mapped_tree(table, 8, place, input)? as u8)
+    }
+
     /// As [`tree`](Self::tree), with the probability of each node at `nodes[place(node)]`. Where
     /// there is no such entry the bit is direct.
-    #[doc(hidden)]
-    pub fn mapped_tree(
+    fn mapped_tree(
         &mut self,
         nodes: &mut [Probability],
         bits: u32,
@@ -106,10 +124,10 @@ impl RangeDecoder {
         while node >> bits == 0 {
             self.progress = node;
             let bit = self.step(nodes.get_mut(place(node) as usize), input)?;
-            node = node << 1 | u32::from(bit);
+            node = node << 1 | u32::from(!bit);
         }
         self.progress = 0;
-        Some(node ^ 1 << bits)
+        Some(!node & ((1 << bits) - 1))
     }
 
     fn step(&mut self, probability: Option<&mut Probability>, input: &mut &[u8]) -> Option<bool> {

@@ -1,10 +1,13 @@
 use core::hint::select_unpredictable as select;
 
+use lzmakit_arch::{Descent, direct_step, tree_step};
+
 use crate::{Probability, RANGE_FLOOR, RangeDecoder};
 
 /// A range decoder for hot loops: it lives in registers and cannot stop inside a symbol.
 ///
-/// The caller makes sure that there is input enough; running out panics.
+/// The caller makes sure that there is input enough; running out panics. Trees are laid out as
+/// for [`RangeDecoder`].
 #[derive(Clone, Debug)]
 pub struct UnrolledDecoder<'a> {
     range: u32,
@@ -12,15 +15,15 @@ pub struct UnrolledDecoder<'a> {
     input: core::slice::Iter<'a, u8>,
 }
 
-/// Repeats a statement with a counter, so that no loop is left to the optimiser's judgement.
+/// A loop of at most eight rounds, written out. Every bounds check in it then folds away.
 macro_rules! unroll {
-    ($counter:ident < $count:expr, $body:block) => {
-        unroll!($counter < $count, $body, 0 1 2 3 4 5 6 7)
+    (for $round:ident in 0..$count:tt $body:block) => {
+        unroll!($round, $count, $body, 0 1 2 3 4 5 6 7)
     };
-    ($counter:ident < $count:expr, $body:block, $($value:literal)*) => {
-        $({
-            let $counter: u32 = $value;
-            if $counter < $count $body
+    ($round:ident, $count:tt, $body:block, $($value:literal)*) => {
+        $(if $value < $count {
+            let $round: u32 = $value;
+            $body
         })*
     };
 }
@@ -45,133 +48,150 @@ impl<'a> UnrolledDecoder<'a> {
         self.input.len()
     }
 
-    #[inline(always)]
-    fn settle(&mut self) {
-        if self.range < RANGE_FLOOR {
-            let byte = *self.input.next().expect("the caller left input enough");
-            self.range <<= 8;
-            self.code = self.code << 8 | u32::from(byte);
-        }
-    }
-
     /// Decodes a bit that the caller will branch on.
     #[inline(always)]
     pub fn flag(&mut self, probability: &mut Probability) -> bool {
+        let known = *probability;
         self.settle();
-        let bound = (self.range >> Probability::BITS) * probability.of_zero();
+        let bound = (self.range >> Probability::BITS) * known.of_zero();
         if self.code < bound {
             self.range = bound;
-            *probability = probability.after(false);
+            *probability = known.after(false);
             false
         } else {
             self.range -= bound;
             self.code -= bound;
-            *probability = probability.after(true);
+            *probability = known.after(true);
             true
         }
     }
 
-    /// Decodes a bit without a branch on its value, which no predictor could guess.
-    #[inline(always)]
-    fn is_zero(&mut self, probability: Probability) -> bool {
-        self.settle();
-        let bound = (self.range >> Probability::BITS) * probability.of_zero();
-        let (code_of_one, is_zero) = self.code.overflowing_sub(bound);
-        self.range = select(is_zero, bound, self.range - bound);
-        self.code = select(is_zero, self.code, code_of_one);
-        is_zero
-    }
-
-    /// Decodes a tree of at most eight bits, highest first.
+    /// Decodes a tree of at most eight bits, highest first, with no branch on their values.
     #[inline(always)]
     pub fn tree<const NODES: usize>(&mut self, nodes: &mut [Probability; NODES]) -> usize {
         let bits = NODES.ilog2();
-        let (mut node, mut probability) = (1, nodes[1]);
-        unroll!(level < bits, {
-            // Both children are on their way before the bit that picks one is known.
-            let has_children = level + 1 < bits;
-            let children = if has_children {
-                [nodes[2 * node], nodes[2 * node + 1]]
-            } else {
-                [probability; 2]
-            };
-            let is_zero = self.is_zero(probability);
-            nodes[node] = probability.after(!is_zero);
-            node = 2 * node + 1 - usize::from(is_zero);
-            probability = select(is_zero, children[0], children[1]);
+        let mut at = Place::root(nodes[1]);
+        unroll!(for level in 0..bits {
+            self.descend(nodes, &mut at, level, level + 1 < bits);
         });
-        let _ = probability;
-        node - NODES
+        2 * NODES - 1 - at.node
     }
 
-    /// Decodes a tree of `bits` bits, lowest first.
+    /// Decodes a tree of one to five bits, lowest first.
     #[inline(always)]
-    pub fn reverse_tree(&mut self, nodes: &mut [Probability], bits: u32) -> u32 {
-        let (mut node, mut value) = (1, 0);
-        for level in 0..bits {
-            let is_zero = self.is_zero(nodes[node]);
-            nodes[node] = nodes[node].after(!is_zero);
-            node = 2 * node + 1 - usize::from(is_zero);
-            value |= u32::from(!is_zero) << level;
-        }
+    pub fn reverse_tree(&mut self, nodes: &mut [Probability; 32], bits: u32) -> u32 {
+        let mut at = Place::root(nodes[1]);
+        let mut value = 0;
+        unroll!(for level in 0..5 {
+            self.descend(nodes, &mut at, level, level < 4);
+            value |= (!at.node as u32 & 1) << level;
+            if level + 1 == bits {
+                return value;
+            }
+        });
         value
     }
 
-    /// Decodes a byte against a guess. While its bits agree with the guess, their probabilities
-    /// come from the second tree where the guess has a zero next, and from the third for a one.
+    /// Decodes a byte as [`RangeDecoder::byte`] does with a guess.
     #[inline(always)]
-    pub fn guessed_byte(&mut self, trees: &mut [Probability; 0x300], guess: u8) -> u8 {
-        let guess = usize::from(guess);
-        let tree_at = |level: u32| 0x100 + (guess << (level + 1) & 0x100);
-        let (mut node, mut tree) = (1, tree_at(0));
-        let mut probability = trees[tree + node];
-        unroll!(level < 8, {
-            let next =
-                [0x100, 0x200].map(|agreeing| select(tree == agreeing, tree_at(level + 1), 0));
-            let children = if level < 7 {
-                [trees[next[0] + 2 * node], trees[next[1] + 2 * node + 1]]
-            } else {
-                [probability; 2]
-            };
-            let is_zero = self.is_zero(probability);
-            trees[tree + node] = probability.after(!is_zero);
-            node = 2 * node + 1 - usize::from(is_zero);
-            tree = select(is_zero, next[0], next[1]);
-            probability = select(is_zero, children[0], children[1]);
+    pub fn guessed_byte(&mut self, table: &mut [Probability; 0x300], guess: u8) -> u8 {
+        let guessed_leaf = 0x1FF - usize::from(guess);
+        let mut entry = guessed_leaf >> 7;
+        let mut at = Place::root(table[entry]);
+        unroll!(for level in 0..7 {
+            let children = [table[0x200 + 2 * at.node], table[0x201 + 2 * at.node]];
+            table[entry] = self.step(&mut at, level, Some(children));
+            // Where the guess leads is known in advance, so neither choice waits for a load.
+            let agrees = at.node == guessed_leaf >> (7 - level);
+            let guessed_entry = guessed_leaf >> 6_u32.saturating_sub(level);
+            at.probability = select(agrees, table[guessed_entry].of_zero(), at.probability);
+            entry = select(agrees, guessed_entry, 0x200 + at.node);
         });
-        let _ = (probability, tree);
-        node as u8
+        table[entry] = self.step(&mut at, 7, None);
+        !at.node as u8
     }
 
-    /// Decodes 1 to 26 direct bits without a branch. `None`, with nothing decoded, if they leave
-    /// the decoder [unsound](RangeDecoder::is_sound).
+    /// Decodes 1 to 26 direct bits without a loop. `None`, with nothing decoded, if they would
+    /// leave the decoder [unsound](RangeDecoder::is_sound).
     #[inline(always)]
     pub fn direct_bits(&mut self, bits: u32) -> Option<u32> {
         self.settle();
-        // Until the next byte comes in, each halving rounds down, so those bits go one by one.
-        // There are at most eight; the steps before them compare with too much, and give zeros.
-        let rounded = bits.min(8 - self.range.leading_zeros());
-        let mut bound = u64::from(self.range) << (8 - rounded);
-        let (mut code, mut high) = (u64::from(self.code), 0_u32);
-        unroll!(_step < 8, {
+        // Until the next byte comes in each halving rounds down, so those bits go one by one.
+        // They are padded to eight with idle steps, whose bound is too large for any code.
+        let idle = self.range.leading_zeros().max(8_u32.saturating_sub(bits));
+        let (mut code, mut bound) = (u64::from(self.code), u64::from(self.range) << idle);
+        let mut zeros = 0;
+        unroll!(for _step in 0..8 {
             bound >>= 1;
-            let (code_of_one, is_zero) = code.overflowing_sub(bound);
-            code = select(is_zero, code, code_of_one);
-            high = 2 * high + 1 - u32::from(is_zero);
+            direct_step(&mut code, bound, &mut zeros);
         });
         if code >= bound {
             return None;
         }
 
         // From here on the halvings are exact, and together they are one long division.
-        let exact = bits - rounded;
-        let bytes = exact.div_ceil(8);
+        let exact = bits + idle - 8;
         let input = self.input.as_slice();
         let ahead = u32::from_be_bytes(*input.first_chunk().expect("the caller left input enough"));
-        let dividend = (code << 32 | u64::from(ahead)) >> (32 - 8 * bytes);
-        let range = bound << (8 * bytes - exact);
-        self.input = input[bytes as usize..].iter();
-        (self.range, self.code) = (range as u32, (dividend % range) as u32);
-        Some(high << exact | (dividend / range) as u32)
+        let (dividend, unit) = (code << 32 | u64::from(ahead), bound << (32 - exact));
+        let unread_bits = (32 - exact) & !7;
+        self.input = input[4 - unread_bits as usize / 8..].iter();
+        self.range = (unit >> unread_bits) as u32;
+        self.code = ((dividend % unit) >> unread_bits) as u32;
+        Some((zeros ^ 0xFF) << exact | (dividend / unit) as u32)
+    }
+
+    /// Goes one level down a tree. Both children are loaded before the bit that picks one is
+    /// known, which takes the load out of the chain from bit to bit.
+    #[inline(always)]
+    fn descend(&mut self, nodes: &mut [Probability], at: &mut Place, level: u32, goes_on: bool) {
+        let node = at.node;
+        let children = if goes_on { Some([nodes[2 * node], nodes[2 * node + 1]]) } else { None };
+        nodes[node] = self.step(at, level, children);
+    }
+
+    #[inline(always)]
+    fn step(
+        &mut self,
+        at: &mut Place,
+        level: u32,
+        children: Option<[Probability; 2]>,
+    ) -> Probability {
+        let children = children.map(|[one, zero]| [one.of_zero(), zero.of_zero()]);
+        self.settle();
+        let (Self { range, code, .. }, Place { node, probability }) = (&*self, *at);
+        let mut descent = Descent { range: *range, code: *code, node, probability };
+        let adapted = tree_step(&mut descent, level, children);
+        (self.range, self.code) = (descent.range, descent.code);
+        *at = Place { node: descent.node, probability: descent.probability };
+        Probability(adapted)
+    }
+
+    #[inline(always)]
+    fn settle(&mut self) {
+        #[cold]
+        #[inline(always)]
+        fn out_of_line() {}
+
+        if self.range < RANGE_FLOOR {
+            out_of_line();
+            let byte = *self.input.next().expect("the caller left input enough");
+            self.range <<= 8;
+            self.code = self.code << 8 | u32::from(byte);
+        }
+    }
+}
+
+/// A node of a tree, with its probability already loaded.
+#[derive(Clone, Copy)]
+struct Place {
+    node: usize,
+    probability: u32,
+}
+
+impl Place {
+    #[inline(always)]
+    fn root(probability: Probability) -> Self {
+        Self { node: 1, probability: probability.of_zero() }
     }
 }

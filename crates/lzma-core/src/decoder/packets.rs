@@ -149,7 +149,7 @@ impl PacketDecoder {
     ) -> Stop {
         loop {
             #[cfg(feature = "fast")]
-            if self.next == Next::IsCopy && input.len() >= super::fast::INPUT_MARGIN {
+            if self.next == Next::IsCopy {
                 super::fast::run(self, literals, window, input);
             }
             match self.advance(literals, window, input) {
@@ -299,18 +299,10 @@ impl PacketDecoder {
     ) -> Option<u32> {
         let previous = self.history.byte_at(window, 0).unwrap_or(0);
         let context = self.properties.literal_context(self.history.position, previous);
-        let table = literals.get_mut(context).map_or(&mut [][..], |table| table);
-        // After a copy, the byte that would have continued it is a guess at the literal. Written
-        // as a leaf of the tree, the nodes above it are the ones where all bits so far agree.
-        let guess = match self.history.byte_at(window, self.reps[0]) {
-            Some(byte) if !self.state.ends_in_literal() => 0x100 | u32::from(byte),
-            _ => 0,
-        };
-        let place = |node: u32| {
-            let guessed_child = guess >> (node.leading_zeros() - 24);
-            if guessed_child >> 1 == node { node + (0x100 << (guessed_child & 1)) } else { node }
-        };
-        self.coder.mapped_tree(table, 8, place, input)
+        // After a copy, the byte that would have continued it is a guess at the literal.
+        let guess = self.history.byte_at(window, self.reps[0]);
+        let guess = guess.filter(|_| !self.state.ends_in_literal());
+        self.coder.byte(literals.get_mut(context)?, guess, input).map(u32::from)
     }
 
     /// Notes the top bits of the distances in `slot`, and how many bits follow them.

@@ -1,0 +1,240 @@
+//! The fast loop. It decodes whole packets while there is plenty of input and room, and leaves
+//! everything unusual to the careful decoder by telling it what comes [`Next`].
+
+mod copier;
+
+use core::convert::Infallible;
+
+use lzmakit_arch::{Kernel, Simd, dispatch};
+use lzmakit_rangecoder::UnrolledDecoder;
+
+use self::copier::{Copier, Queue};
+use super::packets::{Next, PacketDecoder};
+use crate::Properties;
+use crate::model::{
+    ALIGN_BITS, FIRST_FAR_SLOT, FIRST_NEAR_SLOT, LONG_LEN, LengthModel, LiteralTable, MEDIUM_LEN,
+    MIN_LEN, Model, SLOT_TREES,
+};
+use crate::state::State;
+
+/// The longest packet has 22 modelled bits, which cost at most 6.05 bits each, and 26 direct
+/// ones: 21 bytes with the one that is owed. Direct bits look four bytes ahead.
+const INPUT_MARGIN: usize = 25;
+
+/// A source further back than this has probably left the processor's own caches.
+const UNCACHED_DISTANCE: u32 = 1 << 19;
+
+/// Takes `decoder` as far as the fast loop can. It must stand between two packets.
+#[inline]
+pub(super) fn run(
+    decoder: &mut PacketDecoder,
+    literals: &mut [LiteralTable],
+    window: &mut [u8],
+    input: &mut &[u8],
+) {
+    if input.len() >= INPUT_MARGIN && decoder.history.position < decoder.history.limit {
+        dispatch(Handover { decoder, literals, window, input });
+    }
+}
+
+struct Handover<'a, 'input> {
+    decoder: &'a mut PacketDecoder,
+    literals: &'a mut [LiteralTable],
+    window: &'a mut [u8],
+    input: &'a mut &'input [u8],
+}
+
+impl Kernel for Handover<'_, '_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, _simd: impl Simd) {
+        let Self { decoder, literals, window, input } = self;
+        let history = decoder.history;
+        let previous = history.byte_at(window, 0).unwrap_or(0);
+        // No longer distance is valid, and on a 32-bit target one could wrap into the window.
+        let max_distance = history.max_distance.min(window.len().try_into().unwrap_or(u32::MAX));
+        let mut queue = Queue::default();
+        let Some(window) = Copier::new(window, &history, &mut queue) else { return };
+        let mut fast = FastLoop {
+            coder: UnrolledDecoder::resume(&decoder.coder, input),
+            window,
+            limit: history.limit.min(history.end),
+            max_distance,
+            properties: decoder.properties,
+            state: decoder.state,
+            reps: decoder.reps,
+            model: &mut decoder.model,
+            literals,
+        };
+        let Err(exit) = fast.packets(previous);
+
+        let FastLoop { coder, mut window, state, reps, .. } = fast;
+        window.flush();
+        *input = coder.suspend(&mut decoder.coder);
+        (decoder.state, decoder.reps, decoder.history.position) = (state, reps, window.position);
+        (decoder.next, decoder.len) = match exit {
+            Exit::Between => (Next::IsCopy, 0),
+            Exit::Literal => (Next::Literal, 0),
+            Exit::Slot { len, slot } => (decoder.enter_slot(slot), len),
+            Exit::Match { len, distance } => {
+                decoder.value = distance;
+                (Next::Match, len)
+            }
+            Exit::Copy { len } => (Next::Copy, len),
+        };
+    }
+}
+
+/// Where in a packet the fast loop gave up.
+enum Exit {
+    Between,
+    Literal,
+    Slot { len: usize, slot: u32 },
+    Match { len: usize, distance: u32 },
+    Copy { len: usize },
+}
+
+struct FastLoop<'a, 'input> {
+    coder: UnrolledDecoder<'input>,
+    window: Copier<'a>,
+    /// No packet may start here or later.
+    limit: usize,
+    max_distance: u32,
+    properties: Properties,
+    state: State,
+    reps: [u32; 4],
+    model: &'a mut Model,
+    literals: &'a mut [LiteralTable],
+}
+
+impl FastLoop<'_, '_> {
+    /// Data alternates between runs of literals and runs of copies, and so does the loop. Thus
+    /// nothing has to ask what came last, and the processor predicts each run's end on its own.
+    #[inline(always)]
+    fn packets(&mut self, mut previous: u8) -> Result<Infallible, Exit> {
+        loop {
+            if self.state.ends_in_literal() {
+                while !self.is_copy()? {
+                    let table = &mut self.literals[self.literal_context(previous)];
+                    let tree = table.last_chunk_mut::<0x100>().expect("the plain tree comes last");
+                    previous = self.coder.tree(tree) as u8;
+                    self.put_literal(previous);
+                }
+            } else if !self.is_copy()? {
+                // The copy before this literal was the careful decoder's.
+                return Err(Exit::Literal);
+            }
+
+            loop {
+                self.copy_packet()?;
+                if !self.is_copy()? {
+                    break;
+                }
+            }
+
+            let [last, guess] = self.window.last_and_next();
+            let table = &mut self.literals[self.literal_context(last)];
+            previous = self.coder.guessed_byte(table, guess);
+            self.put_literal(previous);
+        }
+    }
+
+    /// Starts a packet, if there is input and room for one.
+    #[inline(always)]
+    fn is_copy(&mut self) -> Result<bool, Exit> {
+        if self.window.position >= self.limit || self.coder.input_len() < INPUT_MARGIN {
+            return Err(Exit::Between);
+        }
+        let phase = self.properties.phase(self.window.position);
+        Ok(self.coder.flag(&mut self.model.is_copy[self.state.index()][phase]))
+    }
+
+    #[inline(always)]
+    fn literal_context(&self, previous: u8) -> usize {
+        self.properties.literal_context(self.window.position, previous)
+    }
+
+    #[inline(always)]
+    fn put_literal(&mut self, byte: u8) {
+        self.window.put(byte);
+        self.state = self.state.after_literal();
+    }
+
+    #[inline(always)]
+    fn copy_packet(&mut self) -> Result<(), Exit> {
+        let phase = self.properties.phase(self.window.position);
+        if self.coder.flag(&mut self.model.is_rep[self.state.index()]) {
+            let len = self.rep(phase);
+            return self.copy(len, false);
+        }
+        let len = length(&mut self.coder, &mut self.model.match_length, phase);
+        let distance = self.distance(len)?;
+        // This also catches a marker.
+        if distance >= self.max_distance {
+            return Err(Exit::Match { len, distance });
+        }
+        self.reps = [distance, self.reps[0], self.reps[1], self.reps[2]];
+        self.state = self.state.after_match();
+        self.copy(len, distance >= UNCACHED_DISTANCE)
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, len: usize, is_far: bool) -> Result<(), Exit> {
+        if self.window.copy(self.reps[0], len, is_far) { Ok(()) } else { Err(Exit::Copy { len }) }
+    }
+
+    /// Brings the distance of a rep to the front, and returns its length.
+    #[inline(always)]
+    fn rep(&mut self, phase: usize) -> usize {
+        let Self { coder, model, .. } = self;
+        let (state, [rep0, rep1, rep2, rep3]) = (self.state.index(), self.reps);
+        if !coder.flag(&mut model.is_past_rep0[state]) {
+            if !coder.flag(&mut model.is_long_rep0[state][phase]) {
+                self.state = self.state.after_short_rep();
+                return 1;
+            }
+        } else if !coder.flag(&mut model.is_past_rep1[state]) {
+            self.reps = [rep1, rep0, rep2, rep3];
+        } else if !coder.flag(&mut model.is_past_rep2[state]) {
+            self.reps = [rep2, rep0, rep1, rep3];
+        } else {
+            self.reps = [rep3, rep0, rep1, rep2];
+        }
+        self.state = self.state.after_rep();
+        length(coder, &mut model.rep_length, phase)
+    }
+
+    #[inline(always)]
+    fn distance(&mut self, len: usize) -> Result<u32, Exit> {
+        const REVERSED_NIBBLES: [u8; 16] = [0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15];
+
+        let Self { coder, model, .. } = self;
+        let slot = coder.tree(&mut model.slot[(len - MIN_LEN).min(SLOT_TREES - 1)]) as u32;
+        if slot >= FIRST_FAR_SLOT {
+            let bits = slot / 2 - 1;
+            let direct = coder.direct_bits(bits - ALIGN_BITS).ok_or(Exit::Slot { len, slot })?;
+            let high = (2 | slot & 1) << bits | direct << ALIGN_BITS;
+            self.window.expect(high, len);
+            Ok(high | u32::from(REVERSED_NIBBLES[coder.tree(&mut model.align)]))
+        } else if slot >= FIRST_NEAR_SLOT {
+            let bits = slot / 2 - 1;
+            let first = (2 | slot & 1) << bits;
+            let tree = model.near_bits[first as usize - 1..].first_chunk_mut();
+            Ok(first | coder.reverse_tree(tree.expect("the last tree is the largest"), bits))
+        } else {
+            Ok(slot)
+        }
+    }
+}
+
+#[inline(always)]
+fn length(coder: &mut UnrolledDecoder<'_>, model: &mut LengthModel, phase: usize) -> usize {
+    if !coder.flag(&mut model.is_past_short) {
+        MIN_LEN + coder.tree(&mut model.short[phase])
+    } else if !coder.flag(&mut model.is_long) {
+        MEDIUM_LEN + coder.tree(&mut model.medium[phase])
+    } else {
+        LONG_LEN + coder.tree(&mut model.long)
+    }
+}
