@@ -1,5 +1,6 @@
 use alloc::boxed::Box;
 use core::fmt;
+use core::ops::Range;
 
 use crate::{
     Decode, Error, ErrorKind, Foreign, Format, Input, Limits, Result, Status, Step, Threads,
@@ -113,7 +114,8 @@ pub struct AutoDecoder {
     options: AutoDecoderOptions,
     /// Shorter than a whole stream of any format, so none of it is ever owed back to the caller.
     prefix: [u8; Format::PREFIX_LEN],
-    prefix_len: usize,
+    /// The part of the prefix that has come and that the decoder has not read.
+    unread: Range<usize>,
     verdict: Option<Result<Format>>,
     /// Outlives a reset, in case the next input is of the same format.
     decoder: Option<(Format, Box<dyn Decode + Send>)>,
@@ -133,17 +135,14 @@ impl AutoDecoder {
         self.verdict?.ok()
     }
 
-    /// Chooses the decoder and gives it the prefix, which is all header and decodes to nothing.
-    fn start(&mut self) -> Result<Format> {
-        let prefix = &self.prefix[..self.prefix_len];
+    fn choose_decoder(&mut self) -> Result<Format> {
+        let prefix = &self.prefix[..self.unread.end];
         let format = Format::detect(prefix).ok_or_else(|| unrecognised(prefix))?;
         let mut decoder = match self.decoder.take() {
             Some((kept, decoder)) if kept == format => decoder,
             _ => self.options.decoder(format)?,
         };
         decoder.reset();
-        // An error latches, and the next call repeats it.
-        let _ = decoder.decode(prefix, &mut [], Input::Continues);
         self.decoder = Some((format, decoder));
         Ok(format)
     }
@@ -163,17 +162,27 @@ impl Decode for AutoDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
         let mut read = 0;
         if self.verdict.is_none() {
-            read = input.len().min(Format::PREFIX_LEN - self.prefix_len);
-            self.prefix[self.prefix_len..][..read].copy_from_slice(&input[..read]);
-            self.prefix_len += read;
-            if self.prefix_len == Format::PREFIX_LEN || end == Input::Ends {
-                self.verdict = Some(self.start());
+            read = input.len().min(Format::PREFIX_LEN - self.unread.end);
+            self.prefix[self.unread.end..][..read].copy_from_slice(&input[..read]);
+            self.unread.end += read;
+            if self.unread.end == Format::PREFIX_LEN || end == Input::Ends {
+                self.verdict = Some(self.choose_decoder());
             }
         }
         match (self.verdict, &mut self.decoder) {
             (Some(Ok(_)), Some((_, decoder))) => {
-                let step = decoder.decode(&input[read..], output, end);
-                Step { read: read + step.read, ..step }
+                let mut written = 0;
+                if !self.unread.is_empty() {
+                    let prefix = &self.prefix[self.unread.clone()];
+                    let step = decoder.decode(prefix, output, Input::Continues);
+                    self.unread.start += step.read;
+                    if step.status != Ok(Status::NeedsInput) {
+                        return Step { read, ..step };
+                    }
+                    written = step.written;
+                }
+                let step = decoder.decode(&input[read..], &mut output[written..], end);
+                Step { read: read + step.read, written: written + step.written, ..step }
             }
             (Some(Err(error)), _) => Step { read, written: 0, status: Err(error) },
             _ => Step { read, written: 0, status: Ok(Status::NeedsInput) },
@@ -181,7 +190,7 @@ impl Decode for AutoDecoder {
     }
 
     fn reset(&mut self) {
-        (self.prefix_len, self.verdict) = (0, None);
+        (self.unread, self.verdict) = (0..0, None);
     }
 }
 
