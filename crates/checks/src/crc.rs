@@ -81,15 +81,13 @@ impl Crc64 {
     /// Adds `bytes`, in the fastest form that this build has.
     pub fn update(&mut self, bytes: &[u8]) {
         #[cfg(feature = "std")]
-        if let Some((first, rest)) = bytes.split_first_chunk() {
-            // The digest cannot be resumed, but a CRC's state only ever meets the data by an
-            // exclusive or with its next eight bytes, so it can travel in those.
-            let mut digest = crc64fast::Digest::new();
-            digest.write(&(u64::from_le_bytes(*first) ^ self.0).to_le_bytes());
-            digest.write(rest);
-            self.0 = digest.sum64();
-            return;
+        {
+            let algorithm = crc_fast::CrcAlgorithm::Crc64Xz;
+            let mut digest = crc_fast::Digest::new_with_init_state(algorithm, !self.0);
+            digest.update(bytes);
+            self.0 = digest.finalize();
         }
+        #[cfg(not(feature = "std"))]
         self.update_small(bytes);
     }
 }

@@ -145,7 +145,8 @@ fn add_within(data: &mut [u8], distance: usize) {
         8 => add_samples::<8>(data),
         _ => {
             data.chunks_mut(distance).reduce(|previous, sample| {
-                add(sample, previous);
+                let pairs = sample.iter_mut().zip(previous);
+                pairs.for_each(|(byte, reference)| *byte = byte.wrapping_add(*reference));
                 sample
             });
         }
@@ -155,15 +156,14 @@ fn add_within(data: &mut [u8], distance: usize) {
 /// Keeps the running sample in registers, where a short one would wait for its own store.
 fn add_samples<const DISTANCE: usize>(data: &mut [u8]) {
     let (samples, rest) = data.as_chunks_mut::<DISTANCE>();
-    let mut running = [0; DISTANCE];
-    for sample in samples {
-        add(&mut running, sample);
-        *sample = running;
-    }
-    add(rest, &running);
-}
-
-#[inline(always)]
-fn add(sums: &mut [u8], terms: &[u8]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, &term)| *sum = sum.wrapping_add(term));
+    // Whole words, or the compiler packs odd counts of bytes into one register and out again.
+    let mut running = [0_usize; DISTANCE];
+    let mut decode = |sample: &mut [u8]| {
+        for (sum, byte) in running.iter_mut().zip(sample) {
+            *sum = sum.wrapping_add(usize::from(*byte));
+            *byte = *sum as u8;
+        }
+    };
+    samples.iter_mut().for_each(|sample| decode(sample));
+    decode(rest);
 }

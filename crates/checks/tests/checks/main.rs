@@ -36,13 +36,10 @@ fn pieces_and_forms_do_not_change_a_check() {
     for_seeds(200, |rng| {
         let len = rng.size(5000);
         let bytes = data::random(rng, len);
-        let mut crc64 = crc64fast::Digest::new();
-        crc64.write(&bytes);
-
         let ours = in_pieces(rng, &bytes, [Crc32::update, Crc32::update_small]);
         assert_eq!(ours.finish(), Crc32::of(&bytes));
         let ours = in_pieces(rng, &bytes, [Crc64::update, Crc64::update_small]);
-        assert_eq!(ours.finish(), crc64.sum64());
+        assert_eq!(ours.finish(), Crc64::of(&bytes));
         let ours = in_pieces(rng, &bytes, [Sha256::update, Sha256::update_small]);
         assert_eq!(ours.finish(), *sha2::Sha256::digest(&bytes));
     });
