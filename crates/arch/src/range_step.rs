@@ -29,6 +29,7 @@ pub struct Descent {
 }
 
 #[cfg(any(test, not(all(target_arch = "x86_64", not(any(miri, lzmakit_no_asm))))))]
+#[allow(unreachable_pub, reason = "beside the assembly it is built only for tests")]
 mod portable {
     use core::hint::select_unpredictable as select;
 

@@ -1,7 +1,8 @@
 //! The adaptive probabilities that encoder and decoder keep in step.
 //!
 //! A bit tree of `n` bits is an array of `1 << n` probabilities: the root is at 1, and the
-//! children of node `i` are at `2 * i` and `2 * i + 1`.
+//! children of node `i` are at `2 * i` and `2 * i + 1`. All start alike, so encoder and decoder are
+//! free to order the children, and the entries of a literal table, as suits each of them.
 
 use lzmakit_rangecoder::Probability;
 
@@ -14,6 +15,7 @@ pub(crate) const MIN_LEN: usize = 2;
 /// Lengths are coded in three tiers: 8 short, 8 medium and 256 long ones.
 pub(crate) const MEDIUM_LEN: usize = MIN_LEN + 8;
 pub(crate) const LONG_LEN: usize = MEDIUM_LEN + 8;
+#[cfg(feature = "encoder")]
 pub(crate) const MAX_LEN: usize = LONG_LEN + 255;
 
 /// Lengths 2, 3 and 4 each have their own slot tree; all longer ones share the fourth.
@@ -63,7 +65,6 @@ pub(crate) struct LengthModel {
 
 impl Model {
     #[cfg(feature = "encoder")]
-    #[allow(dead_code)]
     pub(crate) const INITIAL: Self = Self::filled(Probability::EVEN);
 
     pub(crate) const fn filled(with: Probability) -> Self {

@@ -30,6 +30,22 @@ impl Ledger {
     ///
     /// `decode` may ask for room only when a decoded byte is waiting.
     pub fn run(&mut self, output: &mut [u8], decode: impl FnOnce(&mut [u8]) -> Step) -> Step {
+        let offset = self.read;
+        self.run_placed(output, |output| {
+            let step = decode(output);
+            Step {
+                status: step.status.map_err(|error| error.at(offset + step.read as u64)),
+                ..step
+            }
+        })
+    }
+
+    /// As [`run`](Self::run), for a decoder that reads ahead and so gives errors their offsets.
+    pub fn run_placed(
+        &mut self,
+        output: &mut [u8],
+        decode: impl FnOnce(&mut [u8]) -> Step,
+    ) -> Step {
         if let Some(status) = self.ending {
             return Step { read: 0, written: 0, status };
         }
@@ -40,7 +56,6 @@ impl Ledger {
         if step.status == Ok(Status::NeedsOutput) && self.written == self.output_limit {
             step.status = Err(Error::new(ErrorKind::OutputLimit { limit: self.output_limit }, ""));
         }
-        step.status = step.status.map_err(|error| error.at(self.read));
         if matches!(step.status, Ok(Status::Done) | Err(_)) {
             self.ending = Some(step.status);
         }

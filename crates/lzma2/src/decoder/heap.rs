@@ -1,12 +1,21 @@
+#[cfg(feature = "threads")]
 use alloc::boxed::Box;
 
-use lzmakit_lzma_core::{HeapLiterals, HeapWindow, Ledger, StreamInfo};
+use lzmakit_lzma_core::Ledger;
+#[cfg(feature = "threads")]
+use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost};
 use lzmakit_stream::{Decode, Input, Result, Step};
 
-use super::machine::stream_info;
-use super::{Lzma2DecoderOptions, Lzma2Machine};
+use super::Lzma2DecoderOptions;
+use super::serial::SerialDecoder;
+#[cfg(feature = "threads")]
+use super::splitter::ResetSplitter;
 
 /// Decodes one LZMA2 stream, and stops after its last byte.
+///
+/// With threads, the stretches between dictionary resets are decoded side by side. The bytes and
+/// the errors are the same, but the decoder reads ahead, so after an error [`Step::read`] may have
+/// counted bytes past the fault.
 ///
 /// ```
 /// use lzmakit_lzma2::{Lzma2Decoder, Lzma2DecoderOptions};
@@ -22,9 +31,15 @@ use super::{Lzma2DecoderOptions, Lzma2Machine};
 #[derive(Debug)]
 pub struct Lzma2Decoder {
     options: Lzma2DecoderOptions,
-    machine: Box<Lzma2Machine<HeapLiterals>>,
-    window: HeapWindow,
+    engine: Engine,
     ledger: Ledger,
+}
+
+#[derive(Debug)]
+enum Engine {
+    Serial(SerialDecoder),
+    #[cfg(feature = "threads")]
+    Parallel(Box<ParallelDecoder<ResetSplitter>>),
 }
 
 impl Lzma2Decoder {
@@ -36,8 +51,7 @@ impl Lzma2Decoder {
     pub fn new(options: &Lzma2DecoderOptions) -> Result<Self> {
         let mut decoder = Self {
             options: options.clone(),
-            machine: Box::default(),
-            window: HeapWindow::new(),
+            engine: Engine::Serial(SerialDecoder::new()),
             ledger: Ledger::new(options.limits()),
         };
         decoder.start()?;
@@ -47,7 +61,7 @@ impl Lzma2Decoder {
     /// The most bytes of memory that one thread can come to use. More threads take more, as far
     /// as the limit allows.
     pub fn memory_usage(options: &Lzma2DecoderOptions) -> u64 {
-        with_preset(options).0.heap_usage()
+        options.stream_info().0.heap_usage()
     }
 
     /// Goes to the start of a stream with other options, keeping allocations.
@@ -60,28 +74,45 @@ impl Lzma2Decoder {
     }
 
     fn start(&mut self) -> Result<()> {
-        let (info, preset) = with_preset(&self.options);
-        self.ledger = Ledger::new(self.options.limits());
-        (self.options.limits().allow_memory(info.heap_usage()))
-            .and_then(|()| {
-                self.machine.start(&mut self.window, info.dictionary_size(), info.size())
-            })
-            .and_then(|()| self.machine.preload(&mut self.window, preset))
-            .inspect_err(|&error| self.ledger.fail(error))
+        let Self { options, engine, ledger } = self;
+        *ledger = Ledger::new(options.limits());
+        (options.limits().allow_memory(Self::memory_usage(options)))
+            .inspect_err(|&error| ledger.fail(error))?;
+        #[cfg(feature = "threads")]
+        {
+            let may_be_long = options.size_bound().is_none_or(|size| size > PieceCost::MIN_PIECE);
+            if options.threads().get() > 1 && may_be_long {
+                *engine = Engine::Parallel(Box::new(ResetSplitter::into_decoder(options)));
+            } else if let Engine::Parallel(_) = engine {
+                *engine = Engine::Serial(SerialDecoder::new());
+            }
+        }
+        match engine {
+            Engine::Serial(decoder) => decoder.start(options, None),
+            #[cfg(feature = "threads")]
+            Engine::Parallel(_) => {}
+        }
+        Ok(())
     }
-}
-
-fn with_preset(options: &Lzma2DecoderOptions) -> (StreamInfo, &[u8]) {
-    stream_info(options.dictionary_size(), options.size_bound())
-        .after_preset(options.preset_dictionary())
 }
 
 impl Decode for Lzma2Decoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        self.ledger.run(output, |output| self.machine.decode(&mut self.window, input, output, end))
+        self.ledger.run_placed(output, |output| match &mut self.engine {
+            Engine::Serial(decoder) => decoder.decode(input, output, end),
+            #[cfg(feature = "threads")]
+            Engine::Parallel(decoder) => decoder.decode(input, output, end),
+        })
     }
 
     fn reset(&mut self) {
+        #[cfg(feature = "threads")]
+        if let Engine::Parallel(decoder) = &mut self.engine
+            && Self::memory_usage(&self.options) <= self.options.limits().memory()
+        {
+            decoder.reset();
+            return self.ledger.reset();
+        }
         // The ledger keeps a failure for the next call.
         let _ = self.start();
     }

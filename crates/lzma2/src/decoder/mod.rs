@@ -8,6 +8,10 @@ mod machine;
 mod options;
 #[cfg(feature = "threads")]
 mod scan;
+#[cfg(feature = "alloc")]
+mod serial;
+#[cfg(feature = "threads")]
+mod splitter;
 
 #[doc(hidden)]
 pub use machine::{Lzma2Machine, heap_usage, window_size};

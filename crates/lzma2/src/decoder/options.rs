@@ -1,6 +1,9 @@
 use alloc::sync::Arc;
 
+use lzmakit_lzma_core::StreamInfo;
 use lzmakit_stream::{Limits, Threads};
+
+use super::machine::stream_info;
 
 /// What an [`Lzma2Decoder`](crate::Lzma2Decoder) must be told, and what it may spend.
 #[derive(Clone, Debug)]
@@ -9,6 +12,7 @@ pub struct Lzma2DecoderOptions {
     size_bound: Option<u64>,
     limits: Limits,
     threads: Threads,
+    threading_memory: u64,
     preset_dictionary: Option<Arc<[u8]>>,
 }
 
@@ -20,6 +24,7 @@ impl Lzma2DecoderOptions {
             size_bound: None,
             limits: Limits::NONE,
             threads: Threads::ONE,
+            threading_memory: u64::MAX,
             preset_dictionary: None,
         }
     }
@@ -43,6 +48,14 @@ impl Lzma2DecoderOptions {
     #[must_use]
     pub fn with_threads(mut self, threads: Threads) -> Self {
         self.threads = threads;
+        self
+    }
+
+    /// Uses fewer threads rather than more than `bytes` of memory. Unlike the limit on memory,
+    /// this never makes decoding fail.
+    #[must_use]
+    pub fn with_threading_memory(mut self, bytes: u64) -> Self {
+        self.threading_memory = bytes;
         self
     }
 
@@ -73,8 +86,18 @@ impl Lzma2DecoderOptions {
         self.threads
     }
 
+    /// The memory above which fewer threads are used.
+    pub const fn threading_memory(&self) -> u64 {
+        self.threading_memory
+    }
+
     /// The bytes that come before the data.
     pub fn preset_dictionary(&self) -> &[u8] {
         self.preset_dictionary.as_deref().unwrap_or_default()
+    }
+
+    /// The stream as the window sees it, and the part of the preset dictionary that it keeps.
+    pub(super) fn stream_info(&self) -> (StreamInfo, &[u8]) {
+        stream_info(self.dictionary_size, self.size_bound).after_preset(self.preset_dictionary())
     }
 }

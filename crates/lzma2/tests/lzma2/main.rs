@@ -1,3 +1,4 @@
 //! Tests of LZMA2.
 
 mod decoder;
+mod decoder_threads;

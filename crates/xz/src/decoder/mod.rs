@@ -10,7 +10,7 @@ use alloc::boxed::Box;
 use lzmakit_lzma_core::Ledger;
 #[cfg(feature = "threads")]
 use lzmakit_stream::parallel_decode::ParallelDecoder;
-use lzmakit_stream::{Decode, ErrorKind, Input, Result, Step};
+use lzmakit_stream::{Decode, Input, Result, Step};
 pub use options::XzDecoderOptions;
 pub(crate) use serial::SerialDecoder;
 
@@ -109,19 +109,7 @@ impl Default for XzDecoder {
 
 impl Decode for XzDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        let mut found = None;
-        let mut step = self.ledger.run(output, |output| {
-            let step = self.engine.as_decoder().decode(input, output, end);
-            found = step.status.err();
-            step
-        });
-        // The ledger puts an error at the count of bytes read, which depends on the threads.
-        if let Err(error) = &mut step.status {
-            let is_output_limit = matches!(error.kind(), ErrorKind::OutputLimit { .. });
-            *error = found.unwrap_or(if is_output_limit { error.at(0) } else { *error });
-            self.ledger.fail(*error);
-        }
-        step
+        self.ledger.run_placed(output, |output| self.engine.as_decoder().decode(input, output, end))
     }
 
     fn reset(&mut self) {

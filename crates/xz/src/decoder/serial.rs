@@ -21,7 +21,6 @@ pub(crate) struct SerialDecoder {
 
 /// Threads for LZMA2 to use inside one block, and the memory that they may take.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "threads"), expect(dead_code))]
 pub(super) struct InnerThreads {
     pub(super) threads: Threads,
     pub(super) memory: u64,
@@ -112,7 +111,7 @@ impl Payload for HeapPayload {
             options = options.with_size_bound(size);
         }
         if let Some(inner) = self.inner_threads.take().filter(|inner| (inner.suit)(header)) {
-            options = options.with_threads(inner.threads); // MEMORY
+            options = options.with_threads(inner.threads).with_threading_memory(inner.memory);
         }
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder.get_mut().restart(&options).map(|()| decoder)?,

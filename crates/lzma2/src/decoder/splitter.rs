@@ -1,0 +1,100 @@
+//! Cuts a stream at its dictionary resets, into pieces for threads.
+
+use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+
+use super::serial::{Cut, SerialDecoder};
+use super::{Boundary, ChunkScanner, Lzma2DecoderOptions};
+
+const MIN_PIECE: u64 = PieceCost::MIN_PIECE;
+/// By default 7-Zip resets after four dictionaries, and after no more than this many bytes.
+const LARGEST_USUAL_PIECE: u64 = 256 << 20;
+
+#[derive(Debug)]
+pub(super) struct ResetSplitter {
+    options: Lzma2DecoderOptions,
+    /// The memory for all threads together.
+    budget: u64,
+    walk: Walk,
+}
+
+#[derive(Debug, Default)]
+struct Walk {
+    chunks: ChunkScanner,
+    offset: u64,
+    /// What the pieces before the current one decode to; `None` before the first.
+    size_before: Option<u64>,
+    largest_piece: u64,
+}
+
+impl ResetSplitter {
+    pub(super) fn into_decoder(options: &Lzma2DecoderOptions) -> ParallelDecoder<Self> {
+        let budget = options.limits().memory().min(options.threading_memory());
+        let splitter = Self { options: options.clone(), budget, walk: Walk::default() };
+        ParallelDecoder::new(splitter, options.threads(), budget)
+    }
+
+    fn cut(&mut self) -> Scan<Option<Cut>> {
+        let cut = Cut { offset: self.walk.offset, size: self.walk.chunks.size() };
+        self.walk.largest_piece = self.walk.largest_piece.max(self.piece_size());
+        let is_first = self.walk.size_before.replace(cut.size).is_none();
+        Scan::Cut((!is_first).then_some(cut), self.cost())
+    }
+
+    /// No header says how long a piece is, so it is taken to be like those before it.
+    fn cost(&self) -> PieceCost {
+        let decoder = self.options.stream_info().0.heap_usage();
+        let usual = (4 * u64::from(self.options.dictionary_size())).min(LARGEST_USUAL_PIECE);
+        let expected = match self.walk.largest_piece {
+            0 => usual,
+            largest => largest + MIN_PIECE,
+        };
+        let share = self.budget / self.options.threads().get() as u64;
+        let affordable = share.saturating_sub(decoder + 4 * MIN_PIECE);
+        let most = affordable.min(LARGEST_USUAL_PIECE + MIN_PIECE);
+        PieceCost { decoder, backlog: expected.min(most).max(2 * MIN_PIECE) }
+    }
+}
+
+impl Splitter for ResetSplitter {
+    type Decoder = SerialDecoder;
+    /// `None` at the start of the stream.
+    type Start = Option<Cut>;
+
+    fn scan(&mut self, input: &[u8]) -> (usize, Scan<Self::Start>) {
+        if self.walk.size_before.is_none() {
+            return (0, self.cut());
+        }
+        let mut rest = input;
+        let boundary = loop {
+            match self.walk.chunks.scan(&mut rest) {
+                Boundary::DictionaryReset if self.piece_size() < MIN_PIECE => {}
+                boundary => break boundary,
+            }
+        };
+        let count = input.len() - rest.len();
+        self.walk.offset += count as u64;
+        match boundary {
+            Boundary::None => (count, Scan::More),
+            Boundary::DictionaryReset => (count, self.cut()),
+            Boundary::End | Boundary::Invalid => (count, Scan::End),
+        }
+    }
+
+    fn piece_size(&self) -> u64 {
+        self.walk.chunks.size() - self.walk.size_before.unwrap_or(0)
+    }
+
+    fn is_at_flush(&self) -> bool {
+        self.walk.chunks.is_after_chunk()
+    }
+
+    fn decoder(&self, start: Option<Self::Start>, spare: Option<SerialDecoder>) -> SerialDecoder {
+        let mut decoder = spare.unwrap_or_else(SerialDecoder::new);
+        decoder.start(&self.options, start.flatten());
+        decoder
+    }
+
+    fn reset(&mut self) {
+        self.walk = Walk::default();
+    }
+}
