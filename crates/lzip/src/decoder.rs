@@ -47,7 +47,8 @@ impl LzipDecoder {
         #[cfg(feature = "threads")]
         if options.threads().get() > 1 && !options.is_single_stream() {
             let (splitter, limits) = (MemberSplitter::new(options), options.limits());
-            let decoder = ParallelDecoder::new(splitter, options.threads(), limits.memory());
+            let budget = limits.memory().min(options.threading_memory());
+            let decoder = ParallelDecoder::new(splitter, options.threads(), budget);
             return Ok(Self(Engine::Parallel(Box::new(decoder), Ledger::new(limits))));
         }
         Ok(Self(Engine::Serial(SerialDecoder::new(options))))

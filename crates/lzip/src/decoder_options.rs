@@ -2,10 +2,11 @@ use lzmakit_stream::{Limits, Threads};
 
 /// The options of an .lz decoder. The default reads every member on one thread, verifies it, and
 /// stops at trailing data.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct LzipDecoderOptions {
     limits: Limits,
     threads: Threads,
+    threading_memory: u64,
     single_stream: bool,
     ignore_check: bool,
     refuse_trailing_data: bool,
@@ -17,6 +18,7 @@ impl LzipDecoderOptions {
         Self {
             limits: Limits::NONE,
             threads: Threads::ONE,
+            threading_memory: u64::MAX,
             single_stream: false,
             ignore_check: false,
             refuse_trailing_data: false,
@@ -33,6 +35,12 @@ impl LzipDecoderOptions {
     #[must_use]
     pub const fn with_threads(self, threads: Threads) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Decodes fewer members at once rather than use more than `bytes`. It never causes an error.
+    #[must_use]
+    pub const fn with_threading_memory(self, bytes: u64) -> Self {
+        Self { threading_memory: bytes, ..self }
     }
 
     /// Stops on the last byte of the first member and leaves what follows unread.
@@ -64,6 +72,11 @@ impl LzipDecoderOptions {
         self.threads
     }
 
+    /// The memory past which fewer members are decoded at once.
+    pub const fn threading_memory(&self) -> u64 {
+        self.threading_memory
+    }
+
     /// Whether decoding stops after one member.
     pub const fn is_single_stream(&self) -> bool {
         self.single_stream
@@ -77,5 +90,11 @@ impl LzipDecoderOptions {
     /// Whether data after the last member is an error.
     pub const fn refuses_trailing_data(&self) -> bool {
         self.refuse_trailing_data
+    }
+}
+
+impl Default for LzipDecoderOptions {
+    fn default() -> Self {
+        Self::new()
     }
 }

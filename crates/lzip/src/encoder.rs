@@ -1,7 +1,9 @@
 use alloc::vec::Vec;
 
 use lzmakit_lzma_core::{LzmaOptions, RawEncoder};
-use lzmakit_stream::blocks::{BlockBudget, BlockEncoder, BlockFormat, BlockPlan, BlockSize};
+use lzmakit_stream::blocks::{
+    BlockBudget, BlockEncoder, BlockFormat, BlockPlan, BlockSize, Progress,
+};
 use lzmakit_stream::{Cores, Encode, Flush, Result, Step, Threads};
 
 use crate::LzipOptions;
@@ -53,6 +55,12 @@ impl LzipEncoder {
     /// The most threads that it keeps busy, which a memory limit may have lowered.
     pub fn threads(&self) -> Threads {
         self.0.budget().threads
+    }
+
+    /// How far the members have come, for a progress bar on another thread.
+    #[doc(hidden)]
+    pub fn progress(&self) -> Progress {
+        self.0.progress()
     }
 }
 

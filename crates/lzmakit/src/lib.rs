@@ -115,6 +115,8 @@ pub mod write;
 pub use auto::{AutoDecoder, AutoDecoderOptions};
 pub use foreign::Foreign;
 pub use format::Format;
+#[cfg(feature = "7z")]
+pub use lzmakit_7z as sevenz;
 pub use lzmakit_filters as filters;
 #[cfg(feature = "lzip")]
 pub use lzmakit_lzip as lzip;

@@ -62,7 +62,9 @@ fn damage_near_the_cuts_ends_alike() {
 fn limits_hold_with_threads() {
     let file = MEMBERS.concat();
     let tight = DEFAULT.with_limits(Limits::NONE.with_memory(400_000));
-    assert_eq!(decode_alike(&tight, &file, Split::Whole).unwrap().len(), 2_450_010);
+    for options in [tight, DEFAULT.with_threading_memory(1)] {
+        assert_eq!(decode_alike(&options, &file, Split::Whole).unwrap().len(), 2_450_010);
+    }
 
     let limits = Limits::NONE.with_output(2_000_000);
     let options = DEFAULT.with_limits(limits).with_threads(Threads::new(3));
