@@ -4,8 +4,11 @@
 
 mod bench;
 mod conformance;
+mod cross;
 mod digest;
 mod features;
+mod fingerprint;
+mod fuzz;
 mod huge;
 mod manifest;
 mod measure;
@@ -35,6 +38,9 @@ const TASKS: &[Task] = &[
     Task { name: "features", usage: features::USAGE, run: features::run },
     Task { name: "package", usage: package::USAGE, run: package::run },
     Task { name: "huge", usage: huge::USAGE, run: huge::run },
+    Task { name: "fuzz", usage: fuzz::USAGE, run: fuzz::run },
+    Task { name: "cross", usage: cross::USAGE, run: cross::run },
+    Task { name: "fingerprint", usage: fingerprint::USAGE, run: fingerprint::run },
     Task { name: "measure", usage: measure::USAGE, run: measure::run },
     Task { name: "conformance", usage: conformance::USAGE, run: conformance::run },
 ];

@@ -33,10 +33,7 @@ impl Level {
 
     /// The size of xz's dictionary, as a power of two.
     fn dictionary_bits(self) -> u32 {
-        lzmakit_lzma_core::Level::new(self.number.into())
-            .expect("one digit")
-            .dictionary_size()
-            .ilog2()
+        lzmakit::Level::new(self.number.into()).expect("one digit").dictionary_size().ilog2()
     }
 }
 

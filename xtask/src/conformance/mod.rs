@@ -1,18 +1,24 @@
 //! `cargo xtask conformance`: test vectors, and exchanges with the reference tools.
 
+mod archive_vectors;
 mod exchange;
 mod report;
+mod stream_vectors;
+
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use pico_args::Arguments;
 
 use self::report::Report;
-use crate::workspace::{Profile, Programs};
+use crate::testdata;
+use crate::workspace::{self, Profile, Programs};
 
 pub(crate) const USAGE: &str = "\
 Decode the test vectors, and exchange files with xz, 7zz, lzip and bsdtar
 
-  --only PART       run one part: exchange
+  --only PART       run one part: vectors, exchange
+  --vectors DIR     more vectors, after testdata/; default: ../shared/vectors if it exists
   --require-tools   fail if a reference tool is missing";
 
 /// A part that runs our programs against the reference tools.
@@ -22,14 +28,28 @@ const COMPARISONS: &[(&str, Comparison)] = &[("exchange", exchange::run)];
 
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let only: Option<String> = arguments.opt_value_from_str("--only")?;
+    let more_vectors: Option<PathBuf> = arguments.opt_value_from_str("--vectors")?;
     let require_tools = arguments.contains("--require-tools");
     crate::no_more(arguments)?;
     let wanted = |part: &str| only.as_ref().is_none_or(|only| only == part);
 
     let mut report = Report::default();
+    if wanted("vectors") {
+        vectors(&testdata::folder(), "testdata", &mut report)?;
+        let beside = workspace::root().join("../shared/vectors");
+        match more_vectors.or(beside.is_dir().then_some(beside)) {
+            Some(folder) => vectors(&folder, "more vectors", &mut report)?,
+            None => report.not_run("vectors beyond testdata/: --vectors names a folder of them"),
+        }
+    }
     for (_, compare) in COMPARISONS.iter().filter(|(part, _)| wanted(part)) {
         compare(&Programs::build(Profile::Dev)?, &mut report)?;
     }
     report.print();
     report.verdict(require_tools)
+}
+
+fn vectors(folder: &Path, set: &str, report: &mut Report) -> Result<()> {
+    stream_vectors::run(folder, set, report)?;
+    archive_vectors::run(folder, set, report)
 }
