@@ -168,8 +168,13 @@ impl Lzma {
         self.dictionary_size.unwrap_or(self.level.dictionary_size())
     }
 
-    pub(crate) fn cap_dictionary(&mut self, size: u32) {
-        self.dictionary_size = Some(self.dictionary_size().min(size));
+    /// Lowers the level and the dictionary to these, where they are higher.
+    pub(crate) fn cap(&mut self, level: Level, dictionary_size: u32) {
+        self.dictionary_size = Some(self.dictionary_size().min(dictionary_size));
+        if !level.is_extreme() {
+            let number = self.level.number().min(level.number());
+            self.level = Level::new(number).unwrap_or(level);
+        }
     }
 
     pub(crate) fn properties(&self) -> Option<Properties> {

@@ -9,7 +9,7 @@ use std::ffi::{OsStr, OsString};
 use std::time::Duration;
 
 use lexopt::Arg;
-use lzmakit::xz::Check;
+use lzmakit::xz::{Check, Compression};
 use lzmakit::{Level, Threads};
 use lzmakit_cli::escape;
 
@@ -151,7 +151,12 @@ impl Parser<'_> {
                 (settings.level, settings.chains[0]) = (Level::DEFAULT, Chain::parse(text)?);
                 self.chain_is_whole = true;
             }
-            Action::Chain(number) => settings.chains[number] = Chain::parse(text)?,
+            Action::Chain(number) => {
+                settings.chains[number] = Chain::parse(text)?;
+                if settings.chains[number].pipeline()?.compression == Compression::Lzma1 {
+                    return Err(Fault::error("a chain for .xz blocks must end with lzma2"));
+                }
+            }
             Action::Filter => {
                 if std::mem::take(&mut self.chain_is_whole) {
                     settings.chains[0] = Chain::default();

@@ -206,7 +206,7 @@ const FILES: &[Flag] = &[
         .basic()
         .more("Also spelled --to-stdout."),
     flag("to-stdout", Action::Stdout, "write to standard output").unlisted(),
-    flag("format", Action::Format, "auto (the default), xz, lzma, lzip or raw")
+    flag("format", Action::Format, "use auto (the default), xz, lzma, lzip or raw")
         .short('F')
         .takes_one_of("FORMAT", || names(&super::FORMATS))
         .basic()
@@ -307,14 +307,14 @@ const RESOURCES: &[Flag] = &[
     flag("memory", Action::Memory, "set all memory limits").takes("LIMIT").unlisted(),
     flag("memlimit-compress", Action::CompressMemory, "limit the memory for compressing")
         .takes("LIMIT")
-        .more("To stay under it, lzk uses fewer threads, and then a smaller dictionary."),
+        .more("To stay under it, lzk uses fewer threads, then a smaller dictionary, then a lower level."),
     flag("memlimit-decompress", Action::DecompressMemory, "limit the memory for decompressing")
         .takes("LIMIT")
         .more("A file that needs more, even on one thread, is refused."),
     flag("memlimit-mt-decompress", Action::ThreadedDecompressMemory, "limit decoding threads")
         .takes("LIMIT")
         .more("This only lowers the thread count. The default is a quarter of RAM."),
-    flag("no-adjust", Action::NoAdjust, "fail rather than shrink the dictionary to fit"),
+    flag("no-adjust", Action::NoAdjust, "fail rather than lower the settings to fit"),
     flag("info-memory", Action::Show(Page::Memory), "show RAM, cores and the limits in force"),
 ];
 

@@ -8,7 +8,7 @@ use lzmakit::xz::{BlockSpec, ChainEncoder, Compression, FilterChain, XzEncoder, 
 use lzmakit::{Encode, ErrorKind, Level, Properties, Threads};
 use lzmakit_cli::{Reading, Size};
 
-use crate::args::{ExactSize, FilterFlag, Pipeline};
+use crate::args::{FilterFlag, Pipeline};
 use crate::machine;
 use crate::report::{About, Fault, MIB, Reporter, Result, Verbosity, mebibytes};
 use crate::settings::{Blocks, Format, Settings};
@@ -34,11 +34,13 @@ impl Encoder {
             Self::Other(_) => plan.threads,
         };
         let (threads, memory) = (threads.get(), mebibytes(memory));
-        let window = Size(plan.largest_dictionary().into());
+        let window = mebibytes(plan.largest_dictionary().into());
         report.note(Verbosity::Debug, format_args!("Threads: up to {threads}"));
         report.note(
             Verbosity::Debug,
-            format_args!("Memory: up to {memory} MiB to compress, about {window} to decompress"),
+            format_args!(
+                "Memory: up to {memory} MiB to compress, about {window} MiB to decompress"
+            ),
         );
         Ok(encoder)
     }
@@ -102,7 +104,7 @@ impl<'a> Plan<'a> {
     }
 
     /// Returns the memory needed. The library gives up threads by itself; what is left to give up
-    /// here is our own budget, or the dictionary.
+    /// here is our own budget, or some compression.
     fn fit(&mut self, report: &Reporter) -> Result<u64> {
         let refusal = match self.options().memory_usage() {
             Err(error) if matches!(error.kind(), ErrorKind::MemoryLimit { .. }) => error,
@@ -113,21 +115,33 @@ impl<'a> Plan<'a> {
             return Ok(self.options().memory_usage()?);
         }
         // Whoever reads a raw stream has only the command line to learn the dictionary from.
-        if !self.settings.no_adjust && self.settings.format != Format::Raw {
-            let wanted = self.largest_dictionary();
-            for size in smaller_dictionaries(wanted) {
-                self.pipelines.values_mut().for_each(|pipeline| pipeline.lzma.cap_dictionary(size));
-                if let Ok(memory) = self.options().memory_usage() {
-                    let (from, to, limit) =
-                        (ExactSize(wanted), ExactSize(size), Size(self.memory_limit));
-                    let text =
-                        format!("Lowered the dictionary from {from} to {to} to fit in {limit}");
-                    report.note(Verbosity::Warnings, text);
-                    return Ok(memory);
-                }
-            }
+        let may_adjust = !self.settings.no_adjust && self.settings.format != Format::Raw;
+        let Some(memory) = may_adjust.then(|| self.shrink()).flatten() else {
+            return Err(Fault::from(refusal).advise("raise it with -M, or use a lower level"));
+        };
+        let limit = Size(self.memory_limit);
+        for pipeline in self.pipelines.values() {
+            let text = format!("Lowered the settings to {pipeline} to fit in {limit} of memory");
+            report.note(Verbosity::Warnings, text);
         }
-        Err(Fault::from(refusal).advise("raise it with -M, or use a lower level"))
+        Ok(memory)
+    }
+
+    /// Takes the largest dictionary that fits, in whole MiB, at the highest level where one does.
+    /// Returns the memory needed then.
+    fn shrink(&mut self) -> Option<u64> {
+        let (wanted, largest) = (self.pipelines.clone(), self.largest_dictionary());
+        let whole = (1..=largest.div_ceil(MIB as u32)).rev().map(|count| count * MIB as u32);
+        let levels = (0..=9).rev().flat_map(Level::new);
+        let caps = [Level::SMALLEST].into_iter().chain(levels);
+        let caps = caps.flat_map(|level| whole.clone().map(move |size| (level, size)));
+        caps.chain([(Level::FASTEST, Level::FASTEST.dictionary_size())]).find_map(
+            |(level, size)| {
+                self.pipelines.clone_from(&wanted);
+                self.pipelines.values_mut().for_each(|pipeline| pipeline.lzma.cap(level, size));
+                self.options().memory_usage().ok()
+            },
+        )
     }
 
     fn largest_dictionary(&self) -> u32 {
@@ -170,13 +184,6 @@ impl<'a> Plan<'a> {
             }
         }
     }
-}
-
-/// Whole MiB below `size`, largest first, and then halves down to that of level 0.
-fn smaller_dictionaries(size: u32) -> impl Iterator<Item = u32> {
-    let whole = (1..=size / MIB as u32).rev().map(|count| count * MIB as u32);
-    let smallest = Level::FASTEST.dictionary_size();
-    whole.chain([2 * smallest, smallest]).filter(move |&smaller| smaller < size)
 }
 
 fn check_writable(pipeline: &Pipeline, settings: &Settings) -> Result<()> {

@@ -1,0 +1,19 @@
+//! `lzk` as users run it, with liblzma as the judge of what it writes.
+
+mod errors;
+mod files;
+mod formats;
+#[cfg(unix)]
+mod interruptions;
+mod limits;
+mod listing;
+mod manual;
+mod options;
+#[cfg(unix)]
+mod pipes;
+mod range;
+mod sandbox;
+#[cfg(unix)]
+mod terminal;
+#[cfg(unix)]
+mod unix_files;
