@@ -14,6 +14,8 @@ use crate::{Clock, Ratio, Size, Speed, signals};
 /// Work shorter than this never shows a bar.
 const FIRST_DRAW: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(200);
+/// Work with a total up to this is over before anyone asks, so no thread waits for the signal.
+const OVER_AT_ONCE: u64 = 64 << 10;
 
 /// How many columns of the terminal's last line the bar covers.
 static DRAWN: Mutex<usize> = Mutex::new(0);
@@ -70,57 +72,106 @@ impl Meter {
     }
 }
 
-/// A bar on standard error with speed, ratio and time left. It appears after a second, only on a
-/// terminal, and is erased when dropped.
-#[derive(Debug)]
+/// The work that a signal can ask about.
+static CURRENT: Mutex<Option<Arc<Work>>> = Mutex::new(None);
+
+struct Work {
+    label: String,
+    total: Option<u64>,
+    gauge: Box<dyn Fn() -> Reading + Send + Sync>,
+    start: Instant,
+}
+
+impl Work {
+    fn line(&self, room: usize) -> String {
+        line(&self.label, self.total, (self.gauge)(), self.start.elapsed(), room)
+    }
+}
+
+/// Speed, ratio and time left of some work, on standard error: as one line when `SIGUSR1` asks,
+/// and optionally as a bar, which is erased on drop.
 pub struct Progress {
+    work: Arc<Work>,
     painter: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 impl Progress {
-    /// Shows `meter` under `label`, which must be escaped already. Without a `total` there is no
+    /// Follows `gauge` under `label`, which must be escaped already. Without a `total` there is no
     /// percentage and no time left.
-    pub fn show(label: impl fmt::Display, total: Option<u64>, meter: &Meter) -> Self {
-        let meter = meter.clone();
-        Self::poll(label, total, move || meter.get())
-    }
-
-    /// As [`show`](Self::show), asking `gauge` for the counts at each redraw.
-    pub fn poll(
+    pub fn new(
         label: impl fmt::Display,
         total: Option<u64>,
-        gauge: impl Fn() -> Reading + Send + 'static,
+        gauge: impl Fn() -> Reading + Send + Sync + 'static,
     ) -> Self {
-        if !io::stderr().is_terminal() || env::var_os("TERM").is_some_and(|term| term == "dumb") {
-            return Self { painter: None };
+        let (label, gauge) = (label.to_string(), Box::new(gauge));
+        let work = Arc::new(Work { label, total, gauge, start: Instant::now() });
+        *lock(&CURRENT) = Some(work.clone());
+        if total.is_none_or(|total| total > OVER_AT_ONCE) {
+            // The work does not depend on it.
+            let _ = signals::watch();
         }
-        let (label, start) = (label.to_string(), Instant::now());
-        let (stop, stopped) = mpsc::channel();
+        Self { work, painter: None }
+    }
+
+    /// A bar for `meter`.
+    pub fn show(label: impl fmt::Display, total: Option<u64>, meter: &Meter) -> Self {
+        let meter = meter.clone();
+        Self::new(label, total, move || meter.get()).with_bar()
+    }
+
+    /// Adds the bar. It appears after a second, and only on a terminal.
+    #[must_use]
+    pub fn with_bar(mut self) -> Self {
+        if !io::stderr().is_terminal() || env::var_os("TERM").is_some_and(|term| term == "dumb") {
+            return self;
+        }
+        let (work, (stop, stopped)) = (self.work.clone(), mpsc::channel());
         let paint = move || {
             let mut pause = FIRST_DRAW;
             while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                 pause = REDRAW;
                 if signals::watch().is_ok() && is_in_foreground() {
-                    let size = terminal_size::terminal_size_of(io::stderr());
-                    let columns = size.map_or(80, |(width, _)| usize::from(width.0));
-                    // The last column stays free: some terminals wrap as soon as it is filled.
-                    let room = columns.saturating_sub(1);
-                    draw(&line(&label, total, gauge(), start.elapsed(), room), room);
+                    let room = room();
+                    draw(&work.line(room), room);
                 }
             }
         };
-        Self { painter: thread::Builder::new().spawn(paint).ok().map(|thread| (stop, thread)) }
+        self.painter = thread::Builder::new().spawn(paint).ok().map(|thread| (stop, thread));
+        self
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
+        lock(&CURRENT).take_if(|current| Arc::ptr_eq(current, &self.work));
         if let Some((stop, thread)) = self.painter.take() {
             drop(stop);
             let _ = thread.join();
             hide_progress(|| ());
         }
     }
+}
+
+impl fmt::Debug for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Progress").field("label", &self.work.label).finish_non_exhaustive()
+    }
+}
+
+/// Prints one line about the current work, unless the screen is in use for a question.
+#[cfg(unix)]
+pub(crate) fn tell() {
+    let work = lock(&CURRENT).clone();
+    if let (Some(work), Ok(mut drawn)) = (work, DRAWN.try_lock()) {
+        erase(&mut drawn);
+        let _ = io::stderr().write_all((work.line(room()) + "\n").as_bytes());
+    }
+}
+
+/// The columns to use. The last stays free: some terminals wrap as soon as it is filled.
+fn room() -> usize {
+    let size = terminal_size::terminal_size_of(io::stderr());
+    size.map_or(80, |(width, _)| usize::from(width.0)).saturating_sub(1)
 }
 
 /// Takes the bar off the screen while `print` writes a message or asks a question.
@@ -176,7 +227,7 @@ fn line(label: &str, total: Option<u64>, now: Reading, elapsed: Duration, room: 
         Some(fraction) => format!(" {:>2}%", (fraction * 100.0) as u32),
         None => format!(" {:>10}", Size(now.plain)),
     };
-    figures += &format!("  {:>10}", Speed(now.plain, elapsed));
+    figures += &format!(" {:>12}", Speed(now.plain, elapsed));
     if now.compressed > 0 {
         figures += &format!("  ratio {}", Ratio { compressed: now.compressed, plain: now.plain });
     }
@@ -222,11 +273,11 @@ mod tests {
     fn the_line_has_speed_ratio_and_time_left() {
         assert_eq!(
             line("big.tar", Some(100), QUARTER, ELAPSED, 72),
-            "big.tar [=====>              ] 25%  20.0 MiB/s  ratio 0.250  0:30 left"
+            "big.tar [====>              ] 25%   20.0 MiB/s  ratio 0.250  0:30 left"
         );
         assert_eq!(
             line("(stdin)", None, QUARTER, ELAPSED, 72),
-            "(stdin)  200.0 MiB  20.0 MiB/s  ratio 0.250  0:10"
+            "(stdin)  200.0 MiB   20.0 MiB/s  ratio 0.250  0:10"
         );
     }
 

@@ -5,7 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use crate::{partial, progress};
 
-/// From the first call on, a signal that ends the program tidies up first.
+/// From the first call on, a signal that ends the program tidies up first, and `SIGUSR1` gets
+/// a line of progress.
 pub(crate) fn watch() -> io::Result<()> {
     static WATCHING: Mutex<bool> = Mutex::new(false);
     let mut watching = WATCHING.lock().unwrap_or_else(PoisonError::into_inner);
@@ -35,20 +36,26 @@ mod platform {
     use std::io::{self, IsTerminal};
     use std::{fs, process, thread};
 
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
 
     pub(super) fn watch() -> io::Result<()> {
         let ignored = ignored_signals();
-        let wanted = [SIGHUP, SIGINT, SIGTERM, SIGXCPU, SIGXFSZ];
+        let wanted = [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ];
         let mut signals = Signals::new(wanted.into_iter().filter(|&s| ignored & bit(s) == 0))?;
         thread::Builder::new().stack_size(128 << 10).spawn(move || {
-            // Once SIGXFSZ is caught, the write that raised it fails and is reported as any other.
-            if let Some(signal) = signals.forever().find(|&signal| signal != SIGXFSZ) {
-                super::tidy_up();
-                let _ = emulate_default_handler(signal);
-                process::exit(128 + signal);
+            for signal in signals.forever() {
+                match signal {
+                    SIGUSR1 => crate::progress::tell(),
+                    // Once this is caught, the write that raised it fails like any other.
+                    SIGXFSZ => {}
+                    _ => {
+                        super::tidy_up();
+                        let _ = emulate_default_handler(signal);
+                        process::exit(128 + signal);
+                    }
+                }
             }
         })?;
         Ok(())

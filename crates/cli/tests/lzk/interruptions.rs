@@ -1,7 +1,7 @@
 //! Full disks, closed pipes and signals leave the input whole and no partial output.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command};
 use std::thread;
@@ -69,6 +69,21 @@ fn a_hangup_stays_ignored_under_nohup() {
     let child = start(&dir, &mut dir.shell("trap '' HUP; exec $LZK -0 a"));
     kill_process(Pid::from_child(&child), Signal::HUP).unwrap();
     dies_of(child, Signal::TERM);
+}
+
+#[test]
+fn sigusr1_asks_for_progress() {
+    let dir = with_endless_file();
+    let mut child = start(&dir, &mut dir.command("-0 a"));
+    // The work has begun once there is output.
+    while dir.path("a.xz").metadata().unwrap().len() == 0 {
+        thread::sleep(Duration::from_millis(1));
+    }
+    kill_process(Pid::from_child(&child), Signal::USR1).unwrap();
+    let mut line = String::new();
+    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut line).unwrap();
+    dies_of(child, Signal::TERM);
+    assert!(line.starts_with("a [") && line.contains("B/s"), "{line}");
 }
 
 #[test]

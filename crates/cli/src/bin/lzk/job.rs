@@ -80,11 +80,11 @@ impl Job<'_> {
         let (source, flush_timeout) = (self.pump.source, self.settings.flush_timeout);
         let destination = self.open_destination()?;
         encoder.machine().reset();
-        let bar = destination.shows_bar.then(|| match encoder.gauge() {
-            Some(gauge) => Progress::poll(source.name(), source.size(), gauge),
-            None => Progress::show(source.name(), source.size(), self.pump.meter),
-        });
-        self.run(destination, bar, |pump| pump.encode(encoder.machine(), flush_timeout))?;
+        let progress = match encoder.gauge() {
+            Some(gauge) => Progress::new(source.name(), source.size(), gauge),
+            None => self.progress_by_input(),
+        };
+        self.run(destination, progress, |pump| pump.encode(encoder.machine(), flush_timeout))?;
         for choice in encoder.choices() {
             self.report.note(Verbosity::Verbose, format_args!("{}: {choice}", source.name()));
         }
@@ -109,13 +109,13 @@ impl Job<'_> {
                 format!("Output limit reached: the data is {total} B, and the limit is {limit} B");
             return Err(Fault::error(text).about(source.name()));
         }
-        let bar = destination.shows_bar.then(|| self.decoding_bar(size, total));
+        let progress = self.decoding_progress(size, total);
 
         let mut seeker = None;
         if settings.range.is_some() {
             seeker = RangeReader::open(source, decoder, settings).about(source.name())?;
         }
-        self.run(destination, bar, |pump| {
+        self.run(destination, progress, |pump| {
             if let Some(seeker) = &mut seeker {
                 return pump.copy_range(seeker.reader(), wanted);
             }
@@ -136,14 +136,19 @@ impl Job<'_> {
         Ok(())
     }
 
+    fn progress_by_input(&self) -> Progress {
+        let (source, meter) = (self.pump.source, self.pump.meter.clone());
+        Progress::new(source.name(), source.size(), move || meter.get())
+    }
+
     /// Threads read far ahead of what they have decoded, so the output is the better measure
     /// where the index gives the `size` of all data and the `total` wanted of it.
-    fn decoding_bar(&self, size: Option<u64>, total: Option<u64>) -> Progress {
+    fn decoding_progress(&self, size: Option<u64>, total: Option<u64>) -> Progress {
         let (source, meter) = (self.pump.source, self.pump.meter.clone());
         let Some((plain_size, file_size)) = size.zip(source.size()) else {
-            return Progress::show(source.name(), source.size(), &meter);
+            return self.progress_by_input();
         };
-        Progress::poll(source.name(), total, move || {
+        Progress::new(source.name(), total, move || {
             let plain = meter.get().plain;
             let compressed = (plain as f64 * file_size as f64 / plain_size as f64) as u64;
             Reading { done: plain, plain, compressed }
@@ -181,17 +186,18 @@ impl Job<'_> {
     fn run(
         &mut self,
         destination: Destination,
-        bar: Option<Progress>,
+        progress: Progress,
         work: impl FnOnce(&mut Pump<'_>) -> Result<()>,
     ) -> Result<()> {
         let (source, start) = (self.pump.source, Instant::now());
+        let progress = if destination.shows_bar { progress.with_bar() } else { progress };
         let worked = work(&mut self.pump);
         // Even after an error: what was decoded before it is delivered.
         worked.and(self.pump.outlet.close())?;
         if let Some(file) = destination.file {
             file.complete(source, self.settings, self.report)?;
         }
-        drop(bar);
+        drop(progress);
         if self.report.verbosity >= Verbosity::Verbose {
             let summary = summary(self.pump.meter.get(), start.elapsed());
             self.report.line(Verbosity::Verbose, format_args!("{}: {summary}", source.name()));
@@ -204,7 +210,11 @@ impl Job<'_> {
 fn summary(Reading { plain, compressed, .. }: Reading, elapsed: Duration) -> String {
     let ratio = Ratio { compressed, plain }.to_string();
     let ratio = if ratio == "---" { "> 9.999".to_owned() } else { format!("= {ratio}") };
-    let sizes = format!("{} / {} {ratio}", Size(compressed), Size(plain));
+    let sizes = match compressed {
+        // A range that was found by seeking has no compressed size of its own.
+        0 => Size(plain).to_string(),
+        _ => format!("{} / {} {ratio}", Size(compressed), Size(plain)),
+    };
     match elapsed.as_secs() {
         0 => sizes,
         _ => format!("{sizes}, {}, {}", Speed(plain, elapsed), Clock(elapsed)),

@@ -149,7 +149,8 @@ pub(super) fn xz_options(settings: &Settings) -> XzDecoderOptions {
 pub(super) fn lzip_options(settings: &Settings) -> LzipDecoderOptions {
     let options = LzipDecoderOptions::new()
         .with_limits(settings.decoding_limits())
-        .with_threads(settings.threads());
+        .with_threads(settings.threads())
+        .with_threading_memory(machine::decoding_budget(settings.memory));
     let options = if settings.single_stream { options.with_single_stream() } else { options };
     if settings.ignore_check { options.with_ignored_check() } else { options }
 }

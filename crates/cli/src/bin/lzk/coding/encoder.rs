@@ -54,10 +54,11 @@ impl Encoder {
     }
 
     /// Reads how much has really been compressed, where threads take input far ahead of that.
-    pub(crate) fn gauge(&self) -> Option<impl Fn() -> Reading + Send + use<>> {
+    pub(crate) fn gauge(&self) -> Option<impl Fn() -> Reading + Send + Sync + use<>> {
         let progress = match self {
             Self::Xz(encoder) => encoder.progress(),
-            Self::Lzip(_) | Self::Other(_) => return None,
+            Self::Lzip(encoder) => encoder.progress(),
+            Self::Other(_) => return None,
         };
         Some(move || {
             let (plain, compressed) = progress.get();
