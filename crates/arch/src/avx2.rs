@@ -1,27 +1,32 @@
 use core::arch::x86_64::{
-    __m256i, _mm256_add_epi32, _mm256_cmpeq_epi8, _mm256_min_epu32, _mm256_movemask_epi8,
-    _mm256_or_si256, _mm256_set1_epi32,
+    __m256i, _mm256_add_epi32, _mm256_alignr_epi8, _mm256_blend_epi32, _mm256_blendv_epi8,
+    _mm256_castsi256_ps, _mm256_cmpeq_epi8, _mm256_cmpeq_epi32, _mm256_max_epu32, _mm256_min_epu32,
+    _mm256_movemask_epi8, _mm256_movemask_ps, _mm256_or_si256, _mm256_permute2x128_si256,
+    _mm256_set1_epi32,
 };
 use core::mem::transmute;
 use std::is_x86_feature_detected as detected;
 
 use crate::{Kernel, Simd};
 
-/// Exists only on a processor with AVX2, BMI1, BMI2 and LZCNT.
+/// Exists only on a processor with AVX2, BMI1, BMI2, LZCNT and POPCNT.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Avx2(());
 
 impl Avx2 {
     #[inline]
     pub(crate) fn detect() -> Option<Self> {
-        let present =
-            detected!("avx2") && detected!("bmi1") && detected!("bmi2") && detected!("lzcnt");
+        let present = detected!("avx2")
+            && detected!("bmi1")
+            && detected!("bmi2")
+            && detected!("lzcnt")
+            && detected!("popcnt");
         present.then_some(Self(()))
     }
 
     #[inline]
     pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn run_enabled<K: Kernel>(avx2: Avx2, kernel: K) -> K::Output {
             kernel.run(avx2)
         }
@@ -76,5 +81,35 @@ impl Simd for Avx2 {
     fn min(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_min_epu32(a, b) }
+    }
+
+    #[inline(always)]
+    fn max(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_max_epu32(a, b) }
+    }
+
+    #[inline(always)]
+    fn where_equal(self, a: __m256i, b: __m256i, then: __m256i, otherwise: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_blendv_epi8(otherwise, then, _mm256_cmpeq_epi32(a, b)) }
+    }
+
+    #[inline(always)]
+    fn shift_down(self, low: __m256i, high: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_alignr_epi8::<4>(_mm256_permute2x128_si256::<0x21>(low, high), low) }
+    }
+
+    #[inline(always)]
+    fn with_first_three(self, lanes: __m256i, [a, b, c]: [u32; 3]) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_blend_epi32::<0b111>(lanes, self.load(&[a, b, c, 0, 0, 0, 0, 0])) }
+    }
+
+    #[inline(always)]
+    fn equal_lanes(self, a: __m256i, b: __m256i) -> u8 {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpeq_epi32(a, b))) as u8 }
     }
 }

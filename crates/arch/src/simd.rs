@@ -18,6 +18,22 @@ pub trait Simd: Copy {
     fn or(self, a: Self::Lanes, b: Self::Lanes) -> Self::Lanes;
     /// The smaller of each pair.
     fn min(self, a: Self::Lanes, b: Self::Lanes) -> Self::Lanes;
+    /// The larger of each pair.
+    fn max(self, a: Self::Lanes, b: Self::Lanes) -> Self::Lanes;
+    /// `then` in the lanes where `a` and `b` are equal, and `otherwise` in the others.
+    fn where_equal(
+        self,
+        a: Self::Lanes,
+        b: Self::Lanes,
+        then: Self::Lanes,
+        otherwise: Self::Lanes,
+    ) -> Self::Lanes;
+    /// Lanes 1 to 7 of `low`, followed by lane 0 of `high`.
+    fn shift_down(self, low: Self::Lanes, high: Self::Lanes) -> Self::Lanes;
+    /// `lanes` with its first three replaced.
+    fn with_first_three(self, lanes: Self::Lanes, first: [u32; 3]) -> Self::Lanes;
+    /// Bit `i` is set where lane `i` of `a` and `b` is equal.
+    fn equal_lanes(self, a: Self::Lanes, b: Self::Lanes) -> u8;
 }
 
 /// A hot loop that is compiled once for each back end.
@@ -88,5 +104,38 @@ impl Simd for Portable {
     #[inline(always)]
     fn min(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
         core::array::from_fn(|lane| a[lane].min(b[lane]))
+    }
+
+    #[inline(always)]
+    fn max(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| a[lane].max(b[lane]))
+    }
+
+    #[inline(always)]
+    fn where_equal(
+        self,
+        a: [u32; 8],
+        b: [u32; 8],
+        then: [u32; 8],
+        otherwise: [u32; 8],
+    ) -> [u32; 8] {
+        core::array::from_fn(|lane| {
+            core::hint::select_unpredictable(a[lane] == b[lane], then[lane], otherwise[lane])
+        })
+    }
+
+    #[inline(always)]
+    fn shift_down(self, low: [u32; 8], high: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| if lane < 7 { low[lane + 1] } else { high[0] })
+    }
+
+    #[inline(always)]
+    fn with_first_three(self, lanes: [u32; 8], first: [u32; 3]) -> [u32; 8] {
+        core::array::from_fn(|lane| if lane < 3 { first[lane] } else { lanes[lane] })
+    }
+
+    #[inline(always)]
+    fn equal_lanes(self, a: [u32; 8], b: [u32; 8]) -> u8 {
+        (0..8).fold(0, |mask, lane| mask | u8::from(a[lane] == b[lane]) << lane)
     }
 }

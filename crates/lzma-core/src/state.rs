@@ -19,6 +19,21 @@ pub(crate) enum State {
 impl State {
     pub(crate) const COUNT: usize = 12;
     pub(crate) const INITIAL: Self = Self::Literals;
+    #[cfg(feature = "encoder")]
+    pub(crate) const ALL: [Self; Self::COUNT] = [
+        Self::Literals,
+        Self::MatchLiteralLiteral,
+        Self::RepLiteralLiteral,
+        Self::ShortRepLiteralLiteral,
+        Self::MatchLiteral,
+        Self::RepLiteral,
+        Self::ShortRepLiteral,
+        Self::LiteralMatch,
+        Self::LiteralRep,
+        Self::LiteralShortRep,
+        Self::CopyMatch,
+        Self::CopyRep,
+    ];
 
     #[inline(always)]
     pub(crate) const fn index(self) -> usize {

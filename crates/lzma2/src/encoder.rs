@@ -116,6 +116,10 @@ impl Chunks {
 impl Framing for Chunks {
     const CHUNKED: bool = true;
 
+    fn packer(&self) -> &Packer {
+        &self.packer
+    }
+
     fn write(&mut self, mut slice: Slice<'_>, output: &mut Vec<u8>) {
         if slice.properties() != self.properties {
             self.close(&slice, output);

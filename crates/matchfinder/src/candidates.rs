@@ -4,8 +4,8 @@ use lzmakit_arch::{OutOfMemory, Pages};
 
 /// What a [`Finder`](crate::Finder) found in one stretch: rows of one distance a position.
 ///
-/// Later rows tend to hold longer and farther matches. Every distance is at least 1 and reaches
-/// neither past the dictionary nor before the stream, except at the stream's first byte.
+/// Each row has a [key length](crate::Method::key_lens), and holds the distance to the nearest
+/// match that long, or zero for none. No distance reaches past the dictionary or before the stream.
 #[derive(Debug, Default)]
 pub struct Candidates {
     distances: Pages<u32>,
@@ -15,7 +15,7 @@ pub struct Candidates {
 
 impl Candidates {
     /// Entries after the end of each row, so that a reader can look ahead without a test.
-    pub const LOOKAHEAD: usize = 80;
+    pub const LOOKAHEAD: usize = 144;
 
     /// The memory for `rows` rows of `len` positions, in bytes.
     pub const fn memory_usage(rows: usize, len: usize) -> u64 {
@@ -53,13 +53,22 @@ impl Candidates {
         &self.distances[row * self.stride()..][..self.stride()]
     }
 
-    /// The candidates of the byte at `index`, one from each row.
+    /// The candidates of the byte at `index`, shortest first.
     ///
     /// # Panics
     /// If `index` is outside the stretch.
     pub fn at(&self, index: usize) -> impl Iterator<Item = u32> {
         assert!(self.stretch.contains(&index));
-        (0..self.rows).map(move |row| self.row(row)[index - self.stretch.start])
+        (0..self.rows)
+            .map(move |row| self.row(row)[index - self.stretch.start])
+            .filter(|&distance| distance > 0)
+    }
+
+    /// All rows in one slice, and the step from one row to the next.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub(crate) fn cells(&self) -> (&[u32], usize) {
+        (&self.distances[..self.rows * self.stride()], self.stride())
     }
 
     /// The rows from `first` on, one after another.

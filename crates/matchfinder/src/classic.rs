@@ -4,10 +4,12 @@ use core::ops::Range;
 
 use lzmakit_arch::{OutOfMemory, Pages, prefetch};
 
-use crate::hash::hash;
+use crate::hash::hash_short;
 use crate::{Text, chain, tree};
 
-pub(crate) const ROWS: usize = 8;
+/// The last row holds the longest match, however short.
+pub(crate) const KEY_LENS: [usize; 8] = [2, 3, 4, 6, 9, 14, 24, 2];
+const ROWS: usize = KEY_LENS.len();
 /// The size of the tables that find matches shorter than the key.
 const SHORT_TABLE_BITS: u32 = 16;
 
@@ -106,7 +108,8 @@ pub(crate) struct Search<'a> {
     reach: u32,
     longest: usize,
     found: [u32; ROWS],
-    count: usize,
+    /// The count of rows that are final.
+    filled: usize,
 }
 
 impl Search<'_> {
@@ -120,17 +123,15 @@ impl Search<'_> {
         })
     }
 
-    /// Keeps a match if it is the longest so far. When the rows are full, the second goes.
+    /// Keeps a match if it is the longest so far. Matches come nearest first.
     #[inline(always)]
     pub(crate) fn offer(&mut self, distance: u32, len: usize) {
         if len > self.longest {
-            if self.count == ROWS {
-                self.found.copy_within(2.., 1);
-                self.count -= 1;
+            while self.filled < ROWS - 1 && KEY_LENS[self.filled] <= len {
+                self.found[self.filled] = distance;
+                self.filled += 1;
             }
-            self.found[self.count] = distance;
-            self.count += 1;
-            self.longest = len;
+            (self.found[ROWS - 1], self.longest) = (distance, len);
         }
     }
 }
@@ -166,20 +167,18 @@ impl ClassicTables {
         let waiting =
             (text.position(stretch.start) - self.entered).min(lookahead as u64 - 1) as usize;
         self.entered = text.position(stretch.start - waiting);
-        let mut found = [1; ROWS];
         for index in stretch.start - waiting..stretch.end {
             let available = stretch.end - index;
             let enters = available >= lookahead;
+            let mut found = [0; ROWS];
             if enters || (index >= stretch.start && available >= self.classic.key_len) {
-                self.search(text, index, available, enters, &mut found);
+                found = self.search(text, index, available, enters);
             }
             if let Some(column) = index.checked_sub(stretch.start) {
                 rows.iter_mut().zip(found).for_each(|(row, distance)| row[column] = distance);
             }
         }
-        for (row, distance) in rows.into_iter().zip(found) {
-            row[stretch.len()..].fill(distance);
-        }
+        rows.into_iter().for_each(|row| row[stretch.len()..].fill(0));
         Ok(())
     }
 
@@ -203,7 +202,7 @@ impl ClassicTables {
         Ok(())
     }
 
-    /// Replaces `found` with the matches at `index`, shortest first, if there are any.
+    /// The candidates at `index`, one for each row.
     #[inline(always)]
     fn search(
         &mut self,
@@ -211,8 +210,7 @@ impl ClassicTables {
         index: usize,
         available: usize,
         enters: bool,
-        found: &mut [u32; ROWS],
-    ) {
+    ) -> [u32; ROWS] {
         let Classic { structure, key_len, nice_len, depth } = self.classic;
         let (position, ring_len) = (text.position(index), self.ring_len());
         let mut search = Search {
@@ -227,12 +225,13 @@ impl ClassicTables {
             stamp: (position + 1) as u32,
             reach: position.min(u64::from(self.dictionary_size)) as u32,
             longest: 1,
-            found: *found,
-            count: 0,
+            found: [0; ROWS],
+            filled: 0,
         };
 
         let head_bits = self.classic.head_bits(self.dictionary_size);
-        let slot = |index, len, bits: u32| (hash::<8>(text.at(index), len) >> (32 - bits)) as usize;
+        let slot =
+            |index, len, bits: u32| (hash_short(*text.at(index), len) >> (32 - bits)) as usize;
         let (heads, stamp) = (&mut *self.heads, search.stamp);
         prefetch(heads, slot(index + 4, key_len, head_bits));
         let mut swap_head = |slot: usize| {
@@ -252,13 +251,11 @@ impl ClassicTables {
             Structure::BinaryTree => tree::search(&mut search, head),
         }
 
-        if let Some(&longest) = search.found[..search.count].last() {
-            *found = search.found;
-            found[search.count..].fill(longest);
-        }
+        let found = search.found;
         if enters {
             self.entered += 1;
             self.next_node = (self.next_node + 1) % ring_len;
         }
+        found
     }
 }

@@ -20,16 +20,26 @@ pub enum Method {
 impl Method {
     /// The count of rows that it fills.
     pub fn rows(&self) -> usize {
-        match self {
-            Self::Ladder(rungs) => rungs.len(),
-            Self::Classic(_) => classic::ROWS,
-        }
+        self.key_lens().count()
+    }
+
+    /// For each row, the length that its candidates are expected to match at least.
+    pub fn key_lens(&self) -> impl Iterator<Item = usize> {
+        let (rungs, classic): (&[Rung], &[usize]) = match self {
+            Self::Ladder(rungs) => (rungs, &[]),
+            Self::Classic(_) => (&[], &classic::KEY_LENS),
+        };
+        rungs.iter().map(|rung| rung.key_len()).chain(classic.iter().copied())
     }
 
     /// The most memory that its tables use, in bytes.
     pub fn memory_usage(&self, dictionary_size: u32) -> u64 {
         match self {
-            Self::Ladder(rungs) => rungs.iter().map(|rung| rung.memory_usage()).sum(),
+            Self::Ladder(rungs) => {
+                let usage = rungs.iter().map(|rung| rung.memory_usage());
+                usage.clone().map(|(kept, _)| kept).sum::<u64>()
+                    + usage.map(|(_, growing)| growing).max().unwrap_or(0)
+            }
             Self::Classic(classic) => classic.memory_usage(dictionary_size),
         }
     }

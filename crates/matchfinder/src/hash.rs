@@ -1,27 +1,71 @@
-/// Odd multipliers with no pattern in their bits, one for each word of a key.
-const MULTIPLIERS: [u64; 8] = [
-    0x9E37_79B9_7F4A_7C15,
-    0xC2B2_AE3D_27D4_EB4F,
-    0xD6E8_FEB8_6659_FD93,
-    0xA076_1D64_78BD_642F,
-    0xE703_7ED1_A0B4_28DB,
-    0x8EBC_6AF0_9C88_C6E3,
-    0x5899_65CC_7537_4CC3,
-    0xBF58_476D_1CE4_E5B9,
-];
+use core::ops::Range;
+
+use crate::Text;
 
 /// The longest key, in bytes.
-pub(crate) const MAX_KEY: usize = 8 * MULTIPLIERS.len();
+pub(crate) const MAX_KEY: usize = 128;
+/// The count of keys hashed at once: small enough that their scratch arrays stay in the first cache.
+pub(crate) const PIECE: usize = 1024;
 
-/// Hashes the first `len` of `bytes`, which are whole words with `len` ending in the last.
+/// Odd multipliers with no pattern in their bits.
+const SCATTER: u32 = 0x9E37_79B1;
+const COMBINE: u32 = 0x85EB_CA6B;
+
+/// Hashes the first `len` of four bytes. All bits of the result depend on all of theirs.
 #[inline(always)]
-pub(crate) fn hash<const BYTES: usize>(bytes: &[u8; BYTES], len: usize) -> u32 {
-    let words = bytes.as_chunks().0;
-    let mut sum = 0u64;
-    for (index, (&word, multiplier)) in words.iter().zip(MULTIPLIERS).enumerate() {
-        let unused_bits = if index + 1 == words.len() { 8 * (BYTES - len) } else { 0 };
-        let word = u64::from_le_bytes(word) & (u64::MAX >> unused_bits);
-        sum = sum.wrapping_add(word.wrapping_mul(multiplier));
+pub(crate) fn hash_short(bytes: [u8; 4], len: usize) -> u32 {
+    let product = (u32::from_le_bytes(bytes) & (u32::MAX >> (32 - 8 * len))).wrapping_mul(SCATTER);
+    product ^ (product >> 15)
+}
+
+/// Hashes every key in a piece of text, in loops that the compiler vectorises.
+pub(crate) struct Hasher {
+    key_len: usize,
+    /// The hash of the four bytes at each offset.
+    words: [u32; PIECE + MAX_KEY + GROUP],
+    keys: [u32; PIECE],
+}
+
+/// The count of hashes that the loops keep in registers.
+const GROUP: usize = 32;
+
+impl Hasher {
+    #[inline(always)]
+    pub(crate) fn new(key_len: usize) -> Self {
+        Self { key_len, words: [0; _], keys: [0; _] }
     }
-    (sum >> 32) as u32
+
+    /// The hashes of the keys that start at `indices`, of which there are at most [`PIECE`].
+    #[inline(always)]
+    pub(crate) fn hash(&mut self, text: Text<'_>, indices: Range<usize>) -> &[u32] {
+        let word_len = self.key_len.min(4);
+        let last_word = self.key_len - word_len;
+        let groups = self.words.as_chunks_mut::<GROUP>().0.iter_mut();
+        for (words, start) in groups.zip((indices.start..indices.end + last_word).step_by(GROUP)) {
+            let bytes: &[u8; GROUP + 3] = text.at(start);
+            for (offset, word) in words.iter_mut().enumerate() {
+                let byte = |place: usize| u32::from(bytes[offset + place]) << (8 * place);
+                *word = hash_short((byte(0) | byte(1) | byte(2) | byte(3)).to_le_bytes(), word_len);
+            }
+        }
+        if last_word == 0 {
+            return &self.words[..indices.len()];
+        }
+        let groups = self.keys.as_chunks_mut::<GROUP>().0.iter_mut();
+        for (keys, start) in groups.zip((0..indices.len()).step_by(GROUP)) {
+            let words = |offset: usize| {
+                *self.words[start + offset..].first_chunk::<GROUP>().expect("in range")
+            };
+            // The last word may overlap the one before it.
+            let mut sums = words(last_word);
+            for offset in (0..last_word).step_by(4) {
+                let words = words(offset);
+                sums.iter_mut()
+                    .zip(words)
+                    .for_each(|(sum, word)| *sum = sum.wrapping_mul(COMBINE).wrapping_add(word));
+            }
+            *keys = sums;
+        }
+        &self.keys[..indices.len()]
+    }
 }

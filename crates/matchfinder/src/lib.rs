@@ -15,7 +15,10 @@ mod chain;
 mod classic;
 mod finder;
 mod hash;
+mod marks;
 mod rung;
+mod runs;
+mod table;
 mod tree;
 mod window;
 
@@ -26,4 +29,6 @@ pub use finder::Stage;
 pub use finder::{Finder, Method};
 pub use lzmakit_arch::OutOfMemory;
 pub use rung::Rung;
+#[doc(hidden)]
+pub use runs::{Field, Run, Sightings};
 pub use window::{Text, Window};

@@ -2,11 +2,11 @@ use core::ops::Range;
 
 use lzmakit_arch::{OutOfMemory, Pages, Simd};
 
-/// Zeros before the first byte, so that every byte has one before it.
-const FRONT: usize = 16;
+/// Zeros before the first byte, so that looking back needs no special case.
+const FRONT: usize = 32;
 /// Readable bytes after the last one, so that wide loads need no special case. Their values
 /// are arbitrary and must not reach a result.
-const BACK: usize = 384;
+const BACK: usize = 256;
 /// The window slides by multiples of this, so an index and its position agree modulo it.
 const ALIGNMENT: usize = 16;
 
@@ -134,10 +134,18 @@ impl<'a> Text<'a> {
         self.dropped + (index - FRONT) as u64
     }
 
+    /// The index of the oldest byte held.
+    #[inline(always)]
+    pub const fn first_index(self) -> usize {
+        FRONT
+    }
+
     /// The `N` bytes from `index` on.
     #[inline(always)]
     pub fn at<const N: usize>(self, index: usize) -> &'a [u8; N] {
-        self.bytes[index..].first_chunk().expect("the window is padded")
+        // Written as a comparison with a value that loops can keep, this is one test and not two.
+        assert!(self.bytes.len() >= N && index <= self.bytes.len() - N, "the window is padded");
+        self.bytes[index..].first_chunk().expect("just checked")
     }
 
     /// How many bytes from `index` on, up to `limit`, equal those `distance` before them.

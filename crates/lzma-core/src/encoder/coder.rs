@@ -41,6 +41,30 @@ impl Coder {
         (self.state, self.reps) = (State::INITIAL, Reps::INITIAL);
     }
 
+    /// Becomes a copy of `other`, in the memory that it already has.
+    pub(super) fn copy_from(&mut self, other: &Self) {
+        self.literals.clone_from(&other.literals);
+        self.model.clone_from(&other.model);
+        (self.properties, self.state, self.reps) = (other.properties, other.state, other.reps);
+    }
+
+    /// The memory of a coder with that many literal contexts, in bytes.
+    pub(super) const fn memory_usage(literal_contexts: usize) -> u64 {
+        (size_of::<Self>() + literal_contexts * size_of::<LiteralTable>()) as u64
+    }
+
+    /// Whether `packet` is coded as a literal.
+    #[inline(always)]
+    pub(super) fn is_literal(&self, packet: Packet) -> bool {
+        packet.len() == 1 && packet.distance() != self.reps.last()
+    }
+
+    /// The byte that a literal at `index` is coded against, if it follows a copy.
+    #[inline(always)]
+    pub(super) fn expected_byte(&self, bytes: &[u8], index: usize) -> Option<u8> {
+        (!self.state.ends_in_literal()).then(|| bytes[index - self.reps.last().0 as usize])
+    }
+
     /// Codes the packet that starts at `bytes[index]`.
     #[inline(always)]
     pub(super) fn packet(
@@ -50,36 +74,34 @@ impl Coder {
         index: usize,
         packet: Packet,
     ) {
-        let phase = self.properties.phase(index);
-        let (len, distance) = (packet.len(), packet.distance());
-        if len == 1 && distance != self.reps.last() {
-            sink.bit(&mut self.model.is_copy[self.state.index()][phase], false);
-            self.literal(sink, bytes, index);
-        } else {
-            self.copy(sink, phase, len, distance);
+        if !self.is_literal(packet) {
+            return self.copy(sink, index, packet.len(), packet.distance());
         }
+        let expected = self.expected_byte(bytes, index);
+        self.announce_literal(sink, index);
+        let table = &mut self.literals[self.properties.literal_context(index, bytes[index - 1])];
+        literal(sink, table, bytes[index], expected);
     }
 
     pub(super) fn end_marker(&mut self, sink: &mut impl BitSink, index: usize) {
-        self.copy(sink, self.properties.phase(index), MIN_LEN, Distance::END_MARKER);
+        self.copy(sink, index, MIN_LEN, Distance::END_MARKER);
     }
 
     #[inline(always)]
-    fn literal(&mut self, sink: &mut impl BitSink, bytes: &[u8], index: usize) {
-        let table = &mut self.literals[self.properties.literal_context(index, bytes[index - 1])];
-        if self.state.ends_in_literal() {
-            for_each_literal_bit(bytes[index], None, |node, bit| sink.bit(&mut table[node], bit));
-        } else {
-            let expected = bytes[index - self.reps.last().0 as usize];
-            for_each_literal_bit(bytes[index], Some(expected), |node, bit| {
-                sink.bit(&mut table[node], bit)
-            });
-        }
+    pub(super) fn announce_literal(&mut self, sink: &mut impl BitSink, index: usize) {
+        sink.bit(&mut self.model.is_copy[self.state.index()][self.properties.phase(index)], false);
         self.state = self.state.after_literal();
     }
 
     #[inline(always)]
-    fn copy(&mut self, sink: &mut impl BitSink, phase: usize, len: usize, distance: Distance) {
+    pub(super) fn copy(
+        &mut self,
+        sink: &mut impl BitSink,
+        index: usize,
+        len: usize,
+        distance: Distance,
+    ) {
+        let phase = self.properties.phase(index);
         let (model, state, reps) = (&mut self.model, self.state.index(), self.reps);
         let is_rep = reps.contains(distance);
         sink.bit(&mut model.is_copy[state][phase], true);
@@ -109,22 +131,26 @@ impl Coder {
     }
 }
 
-/// Visits the eight nodes of a [`LiteralTable`] that code `byte`, each with its bit. `expected`
-/// is the byte at the last distance, for a literal that follows a copy.
+/// Codes `byte`. While its bits agree with those of an `expected` byte, they use trees of their own.
 #[inline(always)]
-pub(super) fn for_each_literal_bit(
+pub(super) fn literal(
+    sink: &mut impl BitSink,
+    table: &mut LiteralTable,
     byte: u8,
     expected: Option<u8>,
-    mut visit: impl FnMut(usize, bool),
 ) {
     let path = 0x100 | usize::from(byte);
+    let Some(expected) = expected.map(usize::from) else {
+        for below in (0..8).rev() {
+            sink.bit(&mut table[path >> (below + 1)], (path >> below) & 1 == 1);
+        }
+        return;
+    };
+    let differing = usize::from(byte) ^ expected;
     for below in (0..8).rev() {
-        let tree = expected.map_or(0, |expected| {
-            let agrees_so_far = usize::from(byte ^ expected) >> (below + 1) == 0;
-            let guided = 0x100 << ((expected >> below) & 1);
-            core::hint::select_unpredictable(agrees_so_far, guided, 0)
-        });
-        visit(tree + (path >> (below + 1)), (path >> below) & 1 == 1);
+        let guided = 0x100 + ((expected >> below & 1) << 8);
+        let tree = core::hint::select_unpredictable(differing < 2 << below, guided, 0);
+        sink.bit(&mut table[tree + (path >> (below + 1))], (path >> below) & 1 == 1);
     }
 }
 
@@ -152,5 +178,11 @@ fn new_distance(sink: &mut impl BitSink, model: &mut Model, len: usize, distance
     } else if footer_bits > 0 {
         let base = (code >> footer_bits << footer_bits) as usize;
         sink.reverse_tree(&mut model.near_bits[base - 1..], code, footer_bits);
+    }
+}
+
+impl Default for Coder {
+    fn default() -> Self {
+        Self::new()
     }
 }

@@ -7,25 +7,10 @@ use lzmakit_matchfinder::{Finder, OutOfMemory, Window};
 use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
 
 use super::LzmaOptions;
-use super::packer::Slice;
 use super::parse::{Parsed, Worker};
 use super::plan::Plan;
-use crate::Properties;
-
-/// How a format lays out the coded packets.
-pub trait Framing: Send {
-    /// Whether the format can flush, change properties and store bytes, as LZMA2 can.
-    const CHUNKED: bool;
-
-    /// Takes the next slice.
-    fn write(&mut self, slice: Slice<'_>, output: &mut Vec<u8>);
-
-    /// Completes `flush`. `end` is an empty slice at the end of the input.
-    fn flush(&mut self, end: Slice<'_>, flush: Flush, output: &mut Vec<u8>);
-
-    /// Starts a new stream.
-    fn reset(&mut self);
-}
+use super::probe::{self, PROBE_LEN};
+use super::sequel::{Framing, Models, Sequel};
 
 #[derive(Clone, Copy, Debug)]
 enum Phase {
@@ -44,9 +29,10 @@ pub struct Engine<F> {
     window: Window,
     finder: Finder,
     workers: Vec<Worker>,
-    parsed: Parsed,
-    properties: Properties,
-    framing: F,
+    /// Buffers for packets that are not in use.
+    spare: Vec<Parsed>,
+    sequel: Sequel<F>,
+    models: Models,
     outbox: Outbox,
     phase: Phase,
 }
@@ -62,9 +48,9 @@ impl<F: Framing> Engine<F> {
             window: Window::new(plan.history(), plan.batch_len()),
             finder: Finder::new(&plan.method, plan.dictionary_size),
             workers: Vec::new(),
-            parsed: Parsed::default(),
-            properties: plan.properties,
-            framing,
+            spare: Vec::new(),
+            sequel: Sequel::new(&plan, framing),
+            models: Models::new(&plan),
             outbox: Outbox::default(),
             phase: Phase::New,
             plan,
@@ -80,7 +66,7 @@ impl<F: Framing> Engine<F> {
     }
 
     pub(super) fn framing(&self) -> &F {
-        &self.framing
+        self.sequel.framing()
     }
 
     /// Ends the slice being gathered, and passes it on.
@@ -122,7 +108,7 @@ impl<F: Framing> Engine<F> {
         let preset = &preset[preset.len().saturating_sub(self.plan.dictionary_size as usize)..];
         for piece in preset.chunks(self.plan.slice_len) {
             self.window.append(piece)?;
-            let candidates = &mut first_worker(&mut self.workers).candidates;
+            let candidates = &mut first(&mut self.workers).candidates;
             self.finder.scan(self.window.text(), self.window.pending(), candidates)?;
             self.window.consume();
         }
@@ -133,6 +119,8 @@ impl<F: Framing> Engine<F> {
     fn forget_history(&mut self) {
         self.window.reset();
         self.finder.reset();
+        self.models.reset();
+        self.sequel.forget_history(&self.plan);
     }
 
     fn gather(&mut self, input: &[u8]) -> core::result::Result<usize, OutOfMemory> {
@@ -149,8 +137,13 @@ impl<F: Framing> Engine<F> {
         if F::CHUNKED || flush == Flush::Finish {
             self.encode_pending()?;
             self.window.append(&[])?;
-            let end = Slice::empty(self.window.text(), self.window.pending().end, self.properties);
-            self.framing.flush(end, flush, self.outbox.buffer());
+            self.sequel.flush(
+                self.window.text(),
+                self.window.pending().end,
+                flush,
+                self.outbox.buffer(),
+            );
+            self.models.settle();
             if flush == Flush::Block {
                 self.forget_history();
             }
@@ -160,15 +153,31 @@ impl<F: Framing> Engine<F> {
     }
 
     fn encode_pending(&mut self) -> core::result::Result<(), OutOfMemory> {
-        let (text, pending) = (self.window.text(), self.window.pending());
-        let output = self.outbox.buffer();
-        let worker = first_worker(&mut self.workers);
-        for range in slices(pending, self.plan.slice_len) {
-            self.finder.scan(text, range, &mut worker.candidates)?;
-            worker.parse(&self.plan, text, self.properties, &mut self.parsed);
-            self.framing.write(Slice::new(text, &self.parsed), output);
+        let Self { plan, window, finder, workers, spare, sequel, models, outbox, .. } = self;
+        let (text, output) = (window.text(), outbox.buffer());
+        if plan.probes && models.coded() == 0 {
+            let pending = &text.bytes()[window.pending()];
+            plan.properties = probe::best_properties(&pending[..pending.len().min(PROBE_LEN)])?;
+            sequel.forget_history(plan);
         }
-        self.window.consume();
+        let slices = slices(window.pending(), plan.slice_len);
+        let _busy = plan.cores.occupy();
+        #[cfg(feature = "threads")]
+        if plan.threads > 1 && slices.len() > 1 {
+            let batch = super::parallel::Batch { plan, text, slices: slices.collect() };
+            batch.run(finder, workers, spare, (sequel, output), models)?;
+            window.consume();
+            return Ok(());
+        }
+        let (worker, parsed) = (first(workers), first(spare));
+        for range in slices {
+            finder.scan(text, range, &mut worker.candidates)?;
+            worker.study(plan, models.for_slice(models.coded()));
+            worker.parse(plan, text, parsed);
+            sequel.write(text, parsed, output);
+            models.record(sequel.model());
+        }
+        window.consume();
         Ok(())
     }
 }
@@ -196,16 +205,16 @@ impl<F: Framing> Encode for Engine<F> {
 
     fn reset(&mut self) {
         self.outbox.clear();
-        self.framing.reset();
+        self.sequel.reset();
         self.phase = Phase::New;
     }
 }
 
-fn first_worker(workers: &mut Vec<Worker>) -> &mut Worker {
-    if workers.is_empty() {
-        workers.push(Worker::default());
+fn first<T: Default>(items: &mut Vec<T>) -> &mut T {
+    if items.is_empty() {
+        items.push(T::default());
     }
-    &mut workers[0]
+    &mut items[0]
 }
 
 fn slices(pending: Range<usize>, len: usize) -> impl ExactSizeIterator<Item = Range<usize>> {

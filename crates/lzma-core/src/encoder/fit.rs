@@ -3,8 +3,9 @@ use alloc::vec::Vec;
 use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Result};
 
 use super::LzmaOptions;
-use super::engine::{Engine, Framing};
+use super::engine::Engine;
 use super::packer::{Packer, Slice, Stop};
+use super::sequel::Framing;
 use crate::Properties;
 
 /// What [`encode_to_fit`] did.
@@ -67,6 +68,10 @@ struct Fitting {
 
 impl Framing for Fitting {
     const CHUNKED: bool = false;
+
+    fn packer(&self) -> &Packer {
+        &self.packer
+    }
 
     fn write(&mut self, mut slice: Slice<'_>, _: &mut Vec<u8>) {
         if self.properties.replace(slice.properties()).is_none() {

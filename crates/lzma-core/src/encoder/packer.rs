@@ -39,9 +39,9 @@ pub enum Stop {
 }
 
 impl<'a> Slice<'a> {
-    pub(super) fn new(text: Text<'a>, parsed: &'a Parsed) -> Self {
-        let Parsed { properties, packets, noise, range } = parsed;
-        Self { text, properties: *properties, packets, noise, rest: range.clone() }
+    pub(super) fn new(text: Text<'a>, parsed: &'a Parsed, properties: Properties) -> Self {
+        let Parsed { packets, noise, range } = parsed;
+        Self { text, properties, packets, noise, rest: range.clone() }
     }
 
     /// A slice of nothing, at the end of the input so far.
@@ -49,7 +49,7 @@ impl<'a> Slice<'a> {
         Self { text, properties, packets: &[], noise: &[], rest: index..index }
     }
 
-    /// The properties that the slice was parsed for.
+    /// The properties to code the slice with.
     pub fn properties(&self) -> Properties {
         self.properties
     }
@@ -85,6 +85,11 @@ impl Packer {
     /// Starts the model afresh.
     pub fn reset_model(&mut self, properties: Properties) {
         self.coder.reset(properties);
+    }
+
+    /// The model as it stands.
+    pub(super) fn model(&self) -> &Coder {
+        &self.coder
     }
 
     /// The count of input bytes in the run.

@@ -1,26 +1,47 @@
-//! From options to the settings of each stage.
+//! From options to the settings of each stage, and the memory that they take.
 
 use alloc::sync::Arc;
-use alloc::vec::Vec;
 
-use lzmakit_matchfinder::{Candidates, Classic, Finder, Method, Rung, Structure, Window};
+use lzmakit_matchfinder::{Classic, Finder, Method, Rung, Structure, Window};
 use lzmakit_stream::{Cores, Error, ErrorKind, Limits, Result};
 
-use super::{LzmaOptions, MatchFinder, Mode};
+use super::coder::Coder;
+use super::judge::Scrutiny;
+use super::packet::Packet;
+use super::parse::Worker;
+use super::probe::{self, PROBE_LEN};
+use super::tuning::{Parse, Tuning};
+use super::{LzmaOptions, MatchFinder};
 use crate::Properties;
+
+const SLICE_LEN: usize = 128 << 10;
+/// How many slices older than its own a parser's model is, and so how many threads one stream can
+/// keep busy.
+const LAG: usize = 16;
+/// Threads wait for one another at the end of a batch, so each should get many slices.
+const SLICES_PER_THREAD: usize = 24;
+/// A chunk that turns out not to shrink is copied from the window.
+const MIN_HISTORY: u32 = 128 << 10;
 
 #[derive(Clone, Debug)]
 pub(super) struct Plan {
     pub(super) dictionary_size: u32,
     pub(super) preset_dictionary: Option<Arc<[u8]>>,
+    /// The properties to begin with.
     pub(super) properties: Properties,
+    /// How to choose others, if they are open and the format can change them.
+    pub(super) scrutiny: Option<Scrutiny>,
+    /// Whether to choose them once, by a trial, for a format that cannot change them.
+    pub(super) probes: bool,
     pub(super) method: Method,
-    pub(super) mode: Mode,
+    /// The rows that hold the nearest matches of two, three and four bytes.
+    pub(super) short_rows: [usize; 3],
+    pub(super) parse: Parse,
     pub(super) nice_len: usize,
     pub(super) slice_len: usize,
+    pub(super) lag: usize,
     pub(super) threads: usize,
     pub(super) cores: Cores,
-    pub(super) k: [i32; 12],
 }
 
 impl Plan {
@@ -30,67 +51,65 @@ impl Plan {
         if chunked && !properties.fits_lzma2() {
             return Err(Error::new(ErrorKind::InvalidOption, "lc + lp is at most 4 in LZMA2"));
         }
-        let level = options.level().number();
-        let mode = options.mode.unwrap_or(if level < 4 { Mode::Fast } else { Mode::Normal });
-        let nice_len = options.nice_len.unwrap_or(128) as usize;
-        let classic = |structure, key_len: usize| {
-            let nice_len = nice_len.max(key_len);
-            let depth = options.depth.unwrap_or(16 + nice_len as u32 / 2);
-            Method::Classic(
-                Classic::new(structure, key_len, nice_len, depth).expect("the options are valid"),
-            )
-        };
-        let method = match options.match_finder {
-            MatchFinder::Ladder => {
-                let rungs: &[_] = if level < 4 {
-                    &[(4, 16), (8, 17)]
-                } else {
-                    &[(3, 16), (4, 20), (6, 22), (8, 22), (12, 22), (24, 22)]
-                };
-                Method::Ladder(
-                    rungs
-                        .iter()
-                        .filter_map(|&(len, bits)| Rung::new(len, bits))
-                        .collect::<Vec<_>>(),
-                )
-            }
-            MatchFinder::Hc2 => classic(Structure::HashChain, 2),
-            MatchFinder::Hc3 => classic(Structure::HashChain, 3),
-            MatchFinder::Hc4 => classic(Structure::HashChain, 4),
-            MatchFinder::Bt2 => classic(Structure::BinaryTree, 2),
-            MatchFinder::Bt3 => classic(Structure::BinaryTree, 3),
-            MatchFinder::Bt4 => classic(Structure::BinaryTree, 4),
-        };
-        Ok(Self {
+        let tuning = Tuning::new(options.level(), options.mode);
+        let nice_len = options.nice_len.unwrap_or(tuning.nice_len) as usize;
+        let method = method(options, &tuning, nice_len);
+        let threads = if cfg!(feature = "threads") { options.threads().get().min(LAG) } else { 1 };
+        let plan = Self {
             dictionary_size: options.dictionary_size(),
             preset_dictionary: options.preset_dictionary.clone(),
             properties,
+            scrutiny: tuning.scrutiny.filter(|_| chunked && options.properties().is_none()),
+            probes: !chunked && options.properties().is_none() && tuning.parse == Parse::Extreme,
+            short_rows: [2, 3, 4]
+                .map(|len| method.key_lens().position(|key_len| key_len >= len).unwrap_or(0)),
             method,
-            mode,
+            parse: tuning.parse,
             nice_len,
-            slice_len: 256 << 10,
-            threads: options.threads().get(),
+            slice_len: SLICE_LEN,
+            lag: LAG,
+            threads,
             cores: options.shared_cores.clone().unwrap_or_else(|| Cores::new(options.threads())),
-            k: [0; 12],
-        })
+        };
+        Ok(plan)
     }
 
+    /// How many bytes before the pending ones the window keeps.
     pub(super) fn history(&self) -> u32 {
-        self.dictionary_size.max(128 << 10) + Finder::LAG
+        self.dictionary_size.max(MIN_HISTORY) + Finder::LAG
     }
 
+    /// How much input is gathered before any is encoded.
     pub(super) fn batch_len(&self) -> usize {
-        self.slice_len
+        let slices = if self.threads == 1 { 1 } else { self.threads * SLICES_PER_THREAD };
+        (slices * self.slice_len).max(if self.probes { PROBE_LEN } else { 0 })
+    }
+
+    /// The most slices whose packets exist at once.
+    pub(super) fn slices_in_flight(&self) -> usize {
+        2 * self.threads - 1
+    }
+
+    pub(super) fn max_literal_contexts(&self) -> usize {
+        if self.scrutiny.is_some() || self.probes { 16 } else { self.properties.literal_contexts() }
     }
 
     pub(super) fn memory_usage(&self) -> u64 {
+        let models = if self.parse.needs_model() { self.lag + 2 } else { 1 } as u64;
+        let packets = (self.slices_in_flight() * self.slice_len * size_of::<Packet>()) as u64;
+        // The batch's output, in a buffer that grows by doubling.
+        let output = 2 * (self.batch_len() + self.batch_len() / 8) as u64;
         Window::memory_usage(self.history(), self.batch_len())
             + self.method.memory_usage(self.dictionary_size)
-            + self.threads as u64
-                * (Candidates::memory_usage(self.method.rows(), self.slice_len)
-                    + 16 * self.slice_len as u64)
+            + self.threads as u64 * Worker::memory_usage(self)
+            + models * Coder::memory_usage(self.max_literal_contexts())
+            + self.scrutiny.map_or(0, Scrutiny::memory_usage)
+            + if self.probes { probe::memory_usage() } else { 0 }
+            + packets
+            + output
     }
 
+    /// The plan with as many of its threads as fit in `limit`, and at least one.
     pub(super) fn with_threads_for(mut self, limit: u64) -> Self {
         while self.threads > 1 && self.memory_usage() > limit {
             self.threads -= 1;
@@ -103,4 +122,32 @@ impl Plan {
         Limits::NONE.with_memory(limit).allow_memory(plan.memory_usage())?;
         Ok(plan)
     }
+}
+
+fn method(options: &LzmaOptions, tuning: &Tuning, nice_len: usize) -> Method {
+    let (structure, key_len) = match options.match_finder {
+        MatchFinder::Ladder => return ladder(tuning, options.dictionary_size()),
+        MatchFinder::Hc2 => (Structure::HashChain, 2),
+        MatchFinder::Hc3 => (Structure::HashChain, 3),
+        MatchFinder::Hc4 => (Structure::HashChain, 4),
+        MatchFinder::Bt2 => (Structure::BinaryTree, 2),
+        MatchFinder::Bt3 => (Structure::BinaryTree, 3),
+        MatchFinder::Bt4 => (Structure::BinaryTree, 4),
+    };
+    let nice_len = nice_len.max(key_len);
+    // A step down a tree halves what is left, so it is worth more than a step along a chain.
+    let depth =
+        if structure == Structure::BinaryTree { 16 + nice_len / 2 } else { 4 + nice_len / 4 };
+    let classic = Classic::new(structure, key_len, nice_len, options.depth.unwrap_or(depth as u32));
+    Method::Classic(classic.expect("the options were validated"))
+}
+
+fn ladder(tuning: &Tuning, dictionary_size: u32) -> Method {
+    let rung = |&(key_len, bits, sample_bits): &(usize, u32, u32)| {
+        let scaled = (bits + dictionary_size.ilog2()).saturating_sub(23);
+        // Few short keys occur, and only their near occurrences are worth a match.
+        let bits = if key_len <= 4 { bits.min(dictionary_size.ilog2()) } else { scaled };
+        Rung::new(key_len, bits.clamp(10, 28)).expect("the tunings are valid").sampled(sample_bits)
+    };
+    Method::Ladder(tuning.ladder.iter().map(rung).collect())
 }

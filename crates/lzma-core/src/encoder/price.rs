@@ -4,12 +4,10 @@ use core::ops::{Add, AddAssign};
 
 use lzmakit_rangecoder::{BitSink, Probability};
 
-use super::coder::{Coder, for_each_literal_bit};
 use super::packet::Distance;
 use crate::model::{
     ALIGN_BITS, FIRST_FAR_DISTANCE, FIRST_FAR_SLOT, LONG_LEN, LengthModel, MIN_LEN, Model, SLOTS,
 };
-use crate::state::State;
 
 /// A cost in 256ths of a bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -88,50 +86,45 @@ impl BitSink for Trainer {
     fn direct_bits(&mut self, _: u32, _: u32) {}
 }
 
-impl Coder {
-    /// The whole cost of `bytes[index]` as a literal, in `state` with `last` as the last distance.
+/// Adapts a model, and adds up what the bits cost.
+#[derive(Default)]
+pub(super) struct Meter(pub(super) Price);
+
+impl BitSink for Meter {
     #[inline(always)]
-    pub(super) fn literal_price(
-        &self,
-        bytes: &[u8],
-        index: usize,
-        state: State,
-        last: Distance,
-    ) -> Price {
-        let table = &self.literals[self.properties.literal_context(index, bytes[index - 1])];
-        let mut price =
-            Price::of(self.model.is_copy[state.index()][self.properties.phase(index)], false);
-        let mut add = |node: usize, bit| price += Price::of(table[node], bit);
-        if state.ends_in_literal() {
-            for_each_literal_bit(bytes[index], None, &mut add);
-        } else {
-            for_each_literal_bit(bytes[index], Some(bytes[index - last.0 as usize]), &mut add);
-        }
-        price
+    fn bit(&mut self, probability: &mut Probability, bit: bool) {
+        self.0 += Price::of(*probability, bit);
+        *probability = probability.after(bit);
+    }
+
+    #[inline(always)]
+    fn direct_bits(&mut self, _: u32, count: u32) {
+        self.0 += Price::bits(count);
     }
 }
 
-/// What it costs to announce each kind of copy, in one state and phase.
+/// What it costs to announce each kind of packet, in one state and phase.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct KindPrices {
     pub(super) reps: [Price; 4],
     pub(super) short_rep: Price,
     pub(super) new_distance: Price,
+    pub(super) literal: Price,
 }
 
 impl KindPrices {
     #[inline(always)]
     pub(super) fn new(model: &Model, state: usize, phase: usize) -> Self {
         let split = |before: Price, probability| {
-            [false, true].map(|bit| before + Price::of(probability, bit))
+            [before + Price::of(probability, false), before + Price::of(probability, true)]
         };
-        let [new_distance, rep] =
-            split(Price::of(model.is_copy[state][phase], true), model.is_rep[state]);
+        let [literal, copy] = split(Price::ZERO, model.is_copy[state][phase]);
+        let [new_distance, rep] = split(copy, model.is_rep[state]);
         let [rep0, past_rep0] = split(rep, model.is_past_rep0[state]);
         let [short_rep, long_rep0] = split(rep0, model.is_long_rep0[state][phase]);
         let [rep1, past_rep1] = split(past_rep0, model.is_past_rep1[state]);
         let [rep2, rep3] = split(past_rep1, model.is_past_rep2[state]);
-        Self { reps: [long_rep0, rep1, rep2, rep3], short_rep, new_distance }
+        Self { reps: [long_rep0, rep1, rep2, rep3], short_rep, new_distance, literal }
     }
 }
 
@@ -174,10 +167,16 @@ impl LengthModel {
         core::array::from_fn(|index| if index < 8 { short[index] } else { medium[index - 8] })
     }
 
-    /// The costs of the lengths from [`LONG_LEN`] on.
+    /// The cost of saying that a length is long.
+    #[inline(always)]
+    pub(super) fn long_tier_price(&self) -> Price {
+        Price::of(self.is_past_short, true) + Price::of(self.is_long, true)
+    }
+
+    /// The further costs of the lengths from [`LONG_LEN`] on.
     #[inline(always)]
     pub(super) fn long_prices(&self) -> [Price; 256] {
-        tree_prices(&self.long, Price::of(self.is_past_short, true) + Price::of(self.is_long, true))
+        tree_prices(&self.long, Price::ZERO)
     }
 }
 

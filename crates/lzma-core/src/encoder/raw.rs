@@ -3,8 +3,9 @@ use alloc::vec::Vec;
 use lzmakit_stream::{Encode, Flush, Result, Step};
 
 use super::LzmaOptions;
-use super::engine::{Engine, Framing};
+use super::engine::Engine;
 use super::packer::{Packer, Slice};
+use super::sequel::Framing;
 use crate::Properties;
 
 /// How a raw LZMA stream ends.
@@ -93,6 +94,10 @@ impl Unframed {
 
 impl Framing for Unframed {
     const CHUNKED: bool = false;
+
+    fn packer(&self) -> &Packer {
+        &self.packer
+    }
 
     fn write(&mut self, mut slice: Slice<'_>, output: &mut Vec<u8>) {
         self.begin(&slice);

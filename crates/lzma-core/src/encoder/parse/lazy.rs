@@ -38,8 +38,14 @@ impl<const ROWS: usize> Kernel for Lazy<'_, ROWS> {
     #[inline(always)]
     fn run(self, simd: impl Simd) {
         let Self { stretch, packets } = self;
-        let Stretch { text, start, end, nice_len, k, .. } = stretch;
-        let (rows, bytes) = (stretch.rows::<ROWS>(), text.bytes());
+        let Stretch { text, start, end, plan, candidates } = stretch;
+        let (nice_len, k) = (plan.nice_len, [0_i32; 12]);
+        let (rows, bytes) = (
+            core::array::from_fn::<_, ROWS, _>(|row| {
+                &candidates.row(row)[start - candidates.stretch().start..][..end - start + 32]
+            }),
+            text.bytes(),
+        );
         let byte_gain = 20 + k[0];
         let (match_cost, rep_cost, lazy_cost) = (32 + k[1], 22 + k[2], 6 + k[3]);
         let first_packet = packets.len();
@@ -64,7 +70,7 @@ impl<const ROWS: usize> Kernel for Lazy<'_, ROWS> {
                 offer(distance.0, rep_cost + rep as i32 * (4 + k[4]));
             }
             for row in rows {
-                let distance = row[index - start];
+                let distance = row[index - start].max(1);
                 offer(distance, match_cost + 4 * (distance | 1).ilog2() as i32);
                 prefetch(bytes, (index + 16).wrapping_sub(row[index - start + 16] as usize));
             }

@@ -1,9 +1,11 @@
 //! The parsers, which choose a slice's packets from its candidates.
 
-mod keys;
+mod extreme;
 mod lazy;
+mod literals;
 mod noise;
 mod optimal;
+mod tutor;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -11,88 +13,87 @@ use core::ops::Range;
 
 use lzmakit_matchfinder::{Candidates, Text};
 
-use super::Mode;
+use self::tutor::Tutor;
+use super::coder::Coder;
 use super::packet::Packet;
 use super::plan::Plan;
-use crate::Properties;
+use super::tuning::Parse;
 
 /// One slice as packets.
 #[derive(Debug, Default)]
 pub(super) struct Parsed {
     pub(super) range: Range<usize>,
-    pub(super) properties: Properties,
     /// The packets of all but the noise, in order.
     pub(super) packets: Vec<Packet>,
     /// The stretches that would not shrink, in order.
     pub(super) noise: Vec<Range<usize>>,
 }
 
-/// A stretch to parse, which does not hold the stream's first byte.
+/// A stretch to parse. It is not empty, and does not hold the stream's first byte.
 #[derive(Clone, Copy)]
 struct Stretch<'a> {
     text: Text<'a>,
     candidates: &'a Candidates,
     start: usize,
     end: usize,
-    nice_len: usize,
-    k: [i32; 12],
-}
-
-impl<'a> Stretch<'a> {
-    /// Each row of candidates, from the stretch's start to the look-ahead past its end.
-    #[inline(always)]
-    fn rows<const ROWS: usize>(self) -> [&'a [u32]; ROWS] {
-        let skipped = self.start - self.candidates.stretch().start;
-        let len = self.end - self.start + Candidates::LOOKAHEAD;
-        core::array::from_fn(|row| &self.candidates.row(row)[skipped..][..len])
-    }
+    plan: &'a Plan,
 }
 
 /// The memory that one thread needs to take a slice from candidates to packets.
 #[derive(Debug, Default)]
 pub(super) struct Worker {
     pub(super) candidates: Candidates,
+    tutor: Box<Tutor>,
     optimal: Option<Box<optimal::Parser>>,
+    extreme: Option<Box<extreme::Parser>>,
 }
 
 impl Worker {
+    /// The most memory that a worker uses, in bytes.
+    pub(super) fn memory_usage(plan: &Plan) -> u64 {
+        let parser = match plan.parse {
+            Parse::Lazy => 0,
+            Parse::Optimal { .. } => optimal::Parser::memory_usage(plan.slice_len),
+            Parse::Extreme => extreme::Parser::memory_usage(plan.slice_len),
+        };
+        Candidates::memory_usage(plan.method.rows(), plan.slice_len)
+            + Tutor::memory_usage(plan.max_literal_contexts())
+            + parser
+    }
+
+    /// Sets the model that the next slice's prices start from; `None` for one that knows nothing.
+    pub(super) fn study(&mut self, plan: &Plan, model: Option<&Coder>) {
+        if plan.parse.needs_model() {
+            self.tutor.start_from(model, plan.properties);
+        }
+    }
+
     /// Parses the slice that the candidates were found for.
-    pub(super) fn parse(
-        &mut self,
-        plan: &Plan,
-        text: Text<'_>,
-        properties: Properties,
-        parsed: &mut Parsed,
-    ) {
-        let candidates = &self.candidates;
-        let range = candidates.stretch();
-        (parsed.range, parsed.properties) = (range.clone(), properties);
-        parsed.packets.clear();
-        parsed.noise.clear();
-        noise::find(text, candidates, &mut parsed.noise);
+    pub(super) fn parse(&mut self, plan: &Plan, text: Text<'_>, parsed: &mut Parsed) {
+        let (candidates, tutor) = (&self.candidates, &mut *self.tutor);
+        let Parsed { range, packets, noise } = parsed;
+        *range = candidates.stretch();
+        packets.clear();
+        packets.reserve_exact(range.len());
+        noise.clear();
+        noise::find(text, candidates, plan.short_rows[2], noise);
 
         let mut start = range.start;
-        for noise in parsed.noise.iter().chain([&(range.end..range.end)]) {
+        for noise in noise.iter().chain([&(range.end..range.end)]) {
             if start < noise.start && text.position(start) == 0 {
-                parsed.packets.push(Packet::LITERAL);
+                packets.push(Packet::LITERAL);
                 start += 1;
             }
-            let stretch = Stretch {
-                text,
-                candidates,
-                start,
-                end: noise.start,
-                nice_len: plan.nice_len,
-                k: plan.k,
-            };
-            match plan.mode {
+            let stretch = Stretch { text, candidates, start, end: noise.start, plan };
+            match plan.parse {
                 _ if start == noise.start => {}
-                Mode::Fast => lazy::parse(stretch, &mut parsed.packets),
-                _ => self.optimal.get_or_insert_default().parse(
-                    stretch,
-                    properties,
-                    &mut parsed.packets,
-                ),
+                Parse::Lazy => lazy::parse(stretch, packets),
+                Parse::Optimal { slack } => {
+                    self.optimal.get_or_insert_default().parse(stretch, slack, tutor, packets)
+                }
+                Parse::Extreme => {
+                    self.extreme.get_or_insert_default().parse(stretch, tutor, packets)
+                }
             }
             start = noise.end;
         }

@@ -14,14 +14,20 @@ const TELLING_LEN: usize = 6;
 /// them about 1.3% longer. Half of that, to be safe.
 const TELLING_TOTAL: usize = PIECE / 150;
 
-/// Appends the noise in the candidates' stretch to `noise`.
-pub(super) fn find(text: Text<'_>, candidates: &Candidates, noise: &mut Vec<Range<usize>>) {
+/// Appends the noise in the candidates' stretch to `noise`. The rows before `first_row` have
+/// keys so short that they hold mostly chance matches.
+pub(super) fn find(
+    text: Text<'_>,
+    candidates: &Candidates,
+    first_row: usize,
+    noise: &mut Vec<Range<usize>>,
+) {
     let stretch = candidates.stretch();
     for start in stretch.clone().step_by(PIECE) {
         let piece = start..start + PIECE;
         if piece.end <= stretch.end
             && is_flat(&text.bytes()[piece.clone()])
-            && !repeats(text, candidates, piece.clone())
+            && !repeats(text, candidates, first_row, piece.clone())
         {
             match noise.last_mut() {
                 Some(last) if last.end == start => last.end = piece.end,
@@ -54,21 +60,16 @@ fn excess_pairs<const SYMBOLS: usize>(symbols: impl Iterator<Item = usize>) -> u
     (found * SYMBOLS as u64 * 100 / possible).saturating_sub(100)
 }
 
-fn repeats(text: Text<'_>, candidates: &Candidates, piece: Range<usize>) -> bool {
+fn repeats(text: Text<'_>, candidates: &Candidates, first_row: usize, piece: Range<usize>) -> bool {
     let first = candidates.stretch().start;
-    // The first row holds mostly chance matches, and measuring each is a cache miss.
-    (candidates.rows().min(2) - 1..candidates.rows()).any(|row| {
+    (first_row..candidates.rows()).any(|row| {
         let row = &candidates.row(row)[..piece.end - first];
-        let mut index = piece.start + 1;
-        let (mut total, mut measured) = (0, 0);
+        let mut index = piece.start;
+        let mut total = 0;
         while index < piece.end && total < TELLING_TOTAL {
             let distance = row[index - first];
-            let len = if distance == measured {
-                0
-            } else {
-                text.match_len(index, distance, piece.end - index)
-            };
-            measured = distance;
+            let len =
+                if distance == 0 { 0 } else { text.match_len(index, distance, piece.end - index) };
             total += if len >= TELLING_LEN { len - 3 } else { 0 };
             index += len.max(1);
         }

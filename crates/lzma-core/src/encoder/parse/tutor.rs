@@ -1,0 +1,127 @@
+//! A parser's own copy of the model, which learns from the parse as it is made.
+
+use alloc::vec::Vec;
+
+use lzmakit_matchfinder::Text;
+
+use super::literals::LiteralPrices;
+use crate::Properties;
+use crate::encoder::coder::Coder;
+use crate::encoder::packet::{Packet, Reps};
+use crate::encoder::price::Trainer;
+use crate::model::LONG_LEN;
+
+/// Which prices the model has moved away from.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Stale {
+    pub(super) common: bool,
+    pub(super) long_lens: bool,
+    pub(super) near_footers: bool,
+}
+
+impl Stale {
+    pub(super) const ALL: Self = Self { common: true, long_lens: true, near_footers: true };
+}
+
+/// Counts uses of a group of probabilities, and says when its prices are due again: soon while
+/// it is still learning, and every `interval` uses after that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Age {
+    uses: u32,
+    due: u32,
+}
+
+impl Age {
+    const MATURE: Self = Self { uses: 1024, due: 0 };
+
+    #[inline(always)]
+    pub(super) fn count(&mut self, used: bool) {
+        self.uses += u32::from(used);
+    }
+
+    #[inline(always)]
+    pub(super) fn take_due(&mut self, interval: u32) -> bool {
+        let is_due = self.uses >= self.due;
+        if is_due {
+            self.due = self.uses + interval.min(4 + self.uses / 4);
+        }
+        is_due
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Tutor {
+    pub(super) coder: Coder,
+    pub(super) literals: LiteralPrices,
+    copies: Age,
+    long_copies: Age,
+    near_copies: Age,
+    /// The newest packets, last first.
+    pub(super) lesson: Vec<Packet>,
+    /// The index up to which the model has seen packets.
+    pub(super) taught: usize,
+}
+
+impl Tutor {
+    pub(super) const fn memory_usage(literal_contexts: usize) -> u64 {
+        Coder::memory_usage(literal_contexts) + LiteralPrices::memory_usage(literal_contexts)
+    }
+
+    /// Takes over what `model` knows, or starts from nothing with `properties`.
+    pub(super) fn start_from(&mut self, model: Option<&Coder>, properties: Properties) {
+        // A coder that has only stored bytes so far has no model yet.
+        let age = match model.filter(|model| !model.literals.is_empty()) {
+            Some(model) => {
+                self.coder.copy_from(model);
+                Age::MATURE
+            }
+            None => {
+                self.coder.reset(properties);
+                Age::default()
+            }
+        };
+        self.literals.reset(self.coder.literals.len(), age);
+        (self.copies, self.long_copies, self.near_copies) = (age, age, age);
+    }
+
+    /// Starts a stretch at `index`.
+    pub(super) fn begin(&mut self, index: usize) {
+        (self.coder.reps, self.taught) = (Reps::INITIAL, index);
+        self.literals.refresh(&self.coder.literals, 1);
+    }
+
+    /// Learns from the lesson, whose first packet starts at `index`, as far as `settled`. The path
+    /// may since have changed before `taught`; the model need not be exact.
+    #[inline(always)]
+    pub(super) fn learn(&mut self, text: Text<'_>, mut index: usize, settled: usize) {
+        let bytes = text.bytes();
+        for &packet in self.lesson.iter().rev() {
+            let end = index + packet.len();
+            if end > settled {
+                break;
+            }
+            if packet == Packet::LITERAL {
+                self.literals.count(self.coder.properties.literal_context(index, bytes[index - 1]));
+            } else {
+                self.copies.count(true);
+                self.long_copies.count(packet.len() >= LONG_LEN);
+                self.near_copies.count(!packet.distance().is_far());
+            }
+            self.coder.packet(&mut Trainer, bytes, index, packet);
+            (index, self.taught) = (end, end);
+        }
+        self.lesson.clear();
+    }
+
+    /// Renews the literal prices that are due, and says which others are. `interval` is the count
+    /// of packets after which prices are too old.
+    #[inline(always)]
+    pub(super) fn refresh(&mut self, interval: u32) -> Stale {
+        self.literals.refresh(&self.coder.literals, 2 * interval);
+        Stale {
+            common: self.copies.take_due(interval),
+            long_lens: self.long_copies.take_due(interval),
+            near_footers: self.near_copies.take_due(2 * interval),
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! Chooses properties for a format that cannot change them, by a trial on the first input.
+
+use lzmakit_matchfinder::{Finder, OutOfMemory, Window};
+
+use super::judge::Judge;
+use super::parse::{Parsed, Worker};
+use super::plan::Plan;
+use super::tuning::THOROUGH;
+use super::{Level, LzmaOptions};
+use crate::Properties;
+
+/// How much input the trial sees.
+pub(super) const PROBE_LEN: usize = 2 << 20;
+
+fn plan() -> Plan {
+    let options = LzmaOptions::new(Level::DEFAULT).with_dictionary_size(128 << 10);
+    Plan::new(&options, false).expect("these options are valid")
+}
+
+pub(super) fn memory_usage() -> u64 {
+    plan().memory_usage() + THOROUGH.memory_usage()
+}
+
+/// The properties under which a quick parse of `sample` is smallest.
+pub(super) fn best_properties(sample: &[u8]) -> Result<Properties, OutOfMemory> {
+    let plan = plan();
+    let mut window = Window::new(plan.history(), plan.slice_len);
+    let mut finder = Finder::new(&plan.method, plan.dictionary_size);
+    let (mut worker, mut parsed, mut judge) =
+        (Worker::default(), Parsed::default(), Judge::new(THOROUGH));
+    // The parser keeps what it learns from one slice to the next.
+    worker.study(&plan, None);
+    for slice in sample.chunks(plan.slice_len) {
+        window.append(slice)?;
+        finder.scan(window.text(), window.pending(), &mut worker.candidates)?;
+        worker.parse(&plan, window.text(), &mut parsed);
+        judge.hear(window.text(), &parsed);
+        window.consume();
+    }
+    Ok(judge.verdict())
+}

@@ -1,0 +1,190 @@
+//! From candidates to whole matches.
+//!
+//! A row repeats one distance for as long as its match lasts, so only the places where a row
+//! changes need measuring. Measuring backwards as well finds the matches whose length lies between
+//! two rungs: such a match is missed only if *every* key inside it has a nearer occurrence.
+
+use core::ops::Range;
+
+use lzmakit_arch::{Simd, prefetch};
+
+use crate::marks::append_marked;
+use crate::{Candidates, Text};
+
+/// How far back the first comparison of a sighting looks; the rest of its 32 bytes lie ahead.
+const NEAR_BACK: usize = 8;
+
+/// A match at its full extent.
+#[derive(Clone, Copy, Debug)]
+pub struct Run {
+    /// The row in which it was sighted.
+    pub row: usize,
+    /// The index at which it was sighted.
+    pub sighted: usize,
+    /// The index of its first byte.
+    pub start: usize,
+    /// The count of its bytes, which may be zero if the candidate was false.
+    pub len: usize,
+    /// How far back its source is.
+    pub distance: u32,
+    /// Bit `i` is set if the byte `i` after the run's end matches. At least the low six are known.
+    pub beyond: u32,
+}
+
+/// Where to look for runs.
+#[derive(Clone, Copy, Debug)]
+pub struct Field<'a> {
+    text: Text<'a>,
+    cells: &'a [u32],
+    stride: usize,
+    first_index: usize,
+}
+
+impl<'a> Field<'a> {
+    /// The candidates, with the text they were found in.
+    #[inline(always)]
+    pub fn new(text: Text<'a>, candidates: &'a Candidates) -> Self {
+        let (cells, stride) = candidates.cells();
+        Self { text, cells, stride, first_index: candidates.stretch().start }
+    }
+
+    /// The candidate in `row` at `index`.
+    #[inline(always)]
+    pub fn distance(&self, row: usize, index: usize) -> u32 {
+        self.cells[row * self.stride + index - self.first_index]
+    }
+
+    /// As [`distance`](Self::distance), but any arguments give some value.
+    #[inline(always)]
+    pub fn distance_or_any(&self, row: usize, index: usize) -> u32 {
+        let cell = (row * self.stride).wrapping_add(index).wrapping_sub(self.first_index);
+        self.cells[cell.min(self.cells.len() - 1)]
+    }
+
+    /// A block of `row` from `index` on, and one group more.
+    #[inline(always)]
+    pub fn block(&self, row: usize, index: usize) -> &'a [u32; Sightings::BLOCK + 8] {
+        self.cells[row * self.stride + index - self.first_index..]
+            .first_chunk()
+            .expect("rows are padded")
+    }
+}
+
+/// The places in a block of positions where a row shows a new match.
+#[derive(Debug)]
+pub struct Sightings {
+    /// Each is a row times [`BLOCK`](Self::BLOCK), plus an offset.
+    places: [u16; Self::BLOCK * Self::MAX_ROWS + 8],
+    len: usize,
+    /// The indices looked at.
+    indices: Range<usize>,
+}
+
+impl Sightings {
+    /// The count of positions looked at together.
+    pub const BLOCK: usize = 128;
+    /// The most rows.
+    pub const MAX_ROWS: usize = 32;
+    /// A run starts at most this far before it was sighted.
+    pub const MAX_BACK: usize = 32;
+    /// A run ends at most this far after it was sighted. A longer one is sighted in every block.
+    pub const MAX_AHEAD: usize = 416;
+
+    /// No sightings.
+    pub const fn new() -> Self {
+        Self { places: [0; _], len: 0, indices: 0..0 }
+    }
+
+    /// Looks through `rows` at up to a block of `indices`, and starts loading the sources.
+    #[inline(always)]
+    pub fn gather(
+        &mut self,
+        simd: impl Simd,
+        field: &Field<'_>,
+        rows: Range<usize>,
+        indices: Range<usize>,
+    ) {
+        const BLOCK: usize = Sightings::BLOCK;
+        let (start, count) = (indices.start, indices.len().min(BLOCK));
+        let (bytes, mut len) = (field.text.bytes(), 0);
+        for row in rows.clone() {
+            let (first, cells) = (len, field.block(row, start));
+            let above = if row + 1 < rows.end { field.block(row + 1, start) } else { &[0; _] };
+            let mut repeats = 0;
+            for offset in (0..BLOCK).step_by(8) {
+                let here = simd.load(eight(cells, offset));
+                let goes_on = simd.equal_lanes(here, simd.load(eight(cells, offset + 1)));
+                let is_none = simd.equal_lanes(here, simd.splat(0));
+                let is_above = simd.equal_lanes(here, simd.load(eight(above, offset)));
+                let known = is_none | is_above | goes_on << 1 | repeats;
+                repeats = goes_on >> 7;
+                len = append_marked(&mut self.places, len, row * BLOCK + offset, !known);
+            }
+            while len > first && usize::from(self.places[len - 1]) % BLOCK >= count {
+                len -= 1;
+            }
+            for &place in &self.places[first..len] {
+                let offset = usize::from(place) % BLOCK;
+                let source = (start + offset).wrapping_sub(cells[offset] as usize);
+                prefetch(bytes, source.wrapping_sub(NEAR_BACK));
+                prefetch(bytes, source.wrapping_add(31 - NEAR_BACK));
+            }
+        }
+        (self.len, self.indices) = (len, start..start + count);
+    }
+
+    /// The indices that were last looked at.
+    #[inline(always)]
+    pub fn indices(&self) -> Range<usize> {
+        self.indices.clone()
+    }
+
+    /// The sightings, each to be given to [`measure`](Self::measure).
+    #[inline(always)]
+    pub fn places(&self) -> &[u16] {
+        &self.places[..self.len]
+    }
+
+    /// Measures one sighting, within the indices `bounds`.
+    #[inline(always)]
+    pub fn measure(
+        &self,
+        simd: impl Simd,
+        field: &Field<'_>,
+        place: u16,
+        bounds: &Range<usize>,
+    ) -> Run {
+        let (text, place) = (field.text, usize::from(place));
+        let (row, sighted) = (place / Self::BLOCK, self.indices.start + place % Self::BLOCK);
+        let distance = field.distance(row, sighted);
+        // One comparison settles most matches at both ends.
+        let equal = text.equal_bytes(simd, sighted - NEAR_BACK, distance);
+        let mut back = (equal << (32 - NEAR_BACK)).leading_ones() as usize;
+        let mut ahead = (equal >> NEAR_BACK).trailing_ones() as usize;
+        let mut beyond = equal >> NEAR_BACK >> ahead;
+        if (back == NEAR_BACK) | (ahead > 32 - NEAR_BACK - 6) {
+            back =
+                text.equal_bytes(simd, sighted - Self::MAX_BACK, distance).leading_ones() as usize;
+            ahead = text.wide_match_len(
+                simd,
+                sighted,
+                distance,
+                Self::MAX_AHEAD.min(bounds.end - sighted),
+            );
+            beyond = text.equal_bytes(simd, sighted + ahead, distance);
+        }
+        let start = (sighted - back).max(bounds.start).max(text.first_index() + distance as usize);
+        Run { row, sighted, start, len: bounds.end.min(sighted + ahead) - start, distance, beyond }
+    }
+}
+
+impl Default for Sightings {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+#[inline(always)]
+fn eight(cells: &[u32], offset: usize) -> &[u32; 8] {
+    cells[offset..].first_chunk().expect("a block has a group to spare")
+}

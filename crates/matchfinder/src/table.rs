@@ -1,0 +1,143 @@
+//! The hash table of a rung: for each hash, the last position that had it.
+
+use lzmakit_arch::{OutOfMemory, Pages, prefetch};
+
+use crate::hash::PIECE;
+
+pub(crate) const SMALLEST_BITS: u32 = 8;
+/// How many keys ahead of its use an entry is requested.
+const PREFETCH_DISTANCE: usize = 40;
+
+#[derive(Debug)]
+pub(crate) struct Table {
+    /// Each entry is a position, wrapped, above `tag_bits` more bits of its hash.
+    entries: Pages<u32>,
+    tag_bits: u32,
+    /// The first `1 << bits` entries are in use; zero before the first key.
+    bits: u32,
+    max_bits: u32,
+    reach: u32,
+    /// The count of keys that were not found, which is about the count of entries in use.
+    new_keys: u64,
+}
+
+/// Scratch space for [`Table::swap`].
+pub(crate) struct Batch {
+    slots: [u32; PIECE + PREFETCH_DISTANCE],
+    new: [u32; PIECE],
+}
+
+impl Batch {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        Self { slots: [0; _], new: [0; _] }
+    }
+}
+
+impl Table {
+    pub(crate) fn new(max_bits: u32, dictionary_size: u32) -> Self {
+        // Positions wrap after four dictionaries, by when few entries that old are left.
+        let tag_bits = (dictionary_size.max(1 << 12) - 1).leading_zeros().saturating_sub(2).min(9);
+        Self {
+            entries: Pages::default(),
+            tag_bits,
+            bits: 0,
+            max_bits,
+            reach: dictionary_size,
+            new_keys: 0,
+        }
+    }
+
+    pub(crate) fn reset(&mut self) {
+        (self.bits, self.new_keys) = (0, 0);
+    }
+
+    /// Keeps the table in proportion to the distinct keys, of which `coming` may soon be added.
+    /// Short and repetitive inputs get small tables, which stay in the caches.
+    pub(crate) fn make_room(&mut self, coming: usize) -> Result<(), OutOfMemory> {
+        let wanted = 2 * (self.new_keys + coming as u64);
+        let mut bits = self.max_bits;
+        while bits >= SMALLEST_BITS + 2 && 1 << (bits - 2) >= wanted {
+            bits -= 2;
+        }
+        if self.bits == 0 {
+            match self.entries.get_mut(..1 << bits) {
+                Some(entries) => entries.fill(0),
+                None => self.entries = Pages::zeroed(1 << bits)?,
+            }
+            self.bits = bits;
+        }
+        while self.bits < bits {
+            self.quadruple()?;
+        }
+        Ok(())
+    }
+
+    /// A slot is the top of a hash, so an old entry stands for four new ones in a row. Its tag
+    /// tells later in which of them it belongs.
+    fn quadruple(&mut self) -> Result<(), OutOfMemory> {
+        let len = 1 << self.bits;
+        if self.entries.len() < 4 * len {
+            let old = core::mem::replace(&mut self.entries, Pages::zeroed(4 * len)?);
+            for (new, &entry) in self.entries.as_chunks_mut().0.iter_mut().zip(&old[..len]) {
+                *new = [entry; 4];
+            }
+        } else {
+            let entries = &mut self.entries[..4 * len];
+            for slot in (0..len).rev() {
+                entries.as_chunks_mut().0[slot] = [entries[slot]; 4];
+            }
+        }
+        self.bits += 2;
+        Ok(())
+    }
+
+    /// Enters keys at `offsets` from `position`, and gives each one's distance from the key it
+    /// replaces; zero if that had another hash or is out of reach.
+    ///
+    /// Each loop does one thing, so that all but the one that visits the table are vectorised.
+    #[inline(always)]
+    pub(crate) fn swap(
+        &mut self,
+        batch: &mut Batch,
+        hashes: &[u32],
+        position: u32,
+        offsets: impl Iterator<Item = u32>,
+        distances: &mut [u32],
+    ) {
+        let (slot_shift, tag_bits, reach) = (32 - self.bits, self.tag_bits, self.reach);
+        let count = distances.len().min(PIECE);
+        let (Batch { slots, new }, distances) = (batch, &mut distances[..count]);
+        for (slot, hash) in slots.iter_mut().zip(hashes) {
+            *slot = hash >> slot_shift;
+        }
+        for ((new, hash), offset) in new.iter_mut().zip(hashes).zip(offsets) {
+            *new = position.wrapping_add(offset) << tag_bits | hash & ((1 << tag_bits) - 1);
+        }
+
+        let entries = &mut *self.entries;
+        for &slot in &slots[..PREFETCH_DISTANCE] {
+            prefetch(entries, slot as usize);
+        }
+        let (groups, rest) = distances.as_chunks_mut::<8>();
+        for (group, old) in groups.iter_mut().enumerate() {
+            for (lane, old) in old.iter_mut().enumerate() {
+                let key = 8 * (group % (PIECE / 8)) + lane;
+                prefetch(entries, slots[key + PREFETCH_DISTANCE] as usize);
+                *old = core::mem::replace(&mut entries[slots[key] as usize], new[key]);
+            }
+        }
+        for (key, old) in (count / 8 * 8..).zip(rest) {
+            *old = core::mem::replace(&mut entries[slots[key] as usize], new[key]);
+        }
+
+        let mut missed = 0;
+        for (old, new) in distances.iter_mut().zip(new) {
+            // Unequal tags rotate into the top bits, and so put the distance out of reach.
+            let distance = new.wrapping_sub(*old).rotate_right(tag_bits);
+            missed += u32::from(distance > reach);
+            *old = if distance > reach { 0 } else { distance };
+        }
+        self.new_keys += u64::from(missed);
+    }
+}
