@@ -1,57 +1,74 @@
-//! Chooses the filter that makes data smallest under LZMA.
+//! Chooses the filter that makes data smallest under LZMA, and finds where that choice changes.
+//!
+//! The data is divided into cells. Small samples of each nominate a few filters; for most data
+//! there are none, and the work ends there. Each nominee then gets an estimate of the bits that it
+//! saves in every cell, and each border between cells an estimate of what a new block there costs.
+//! The answer is the best path through those figures. All estimates lean towards using no filter.
+//!
+//! The choice depends on the data and the options alone: the arithmetic is in integers.
 
 #![no_std]
 #![forbid(unsafe_code)]
 
 extern crate alloc;
 
+mod branch;
+mod delta;
+mod entropy;
+mod repeats;
+mod spans;
+mod survey;
+mod trial;
+
 use alloc::vec::Vec;
 
-use lzmakit_filters::{Architecture, Filter};
-use lzmakit_lzma_core::{Level, LzmaOptions};
-use lzmakit_lzma2::Lzma2Encoder;
-use lzmakit_stream::encode_to_vec;
+use lzmakit_filters::Filter;
+use lzmakit_lzma_core::LzmaOptions;
+use lzmakit_stream::Result;
+pub use spans::Span;
+use survey::Survey;
 
-/// The most bytes of memory that choosing takes.
-pub const MEMORY_USAGE: u64 = 8 << 20;
-const SAMPLE: usize = 64 << 10;
-
-/// A stretch of data, and the filter for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Span {
-    size: usize,
-    filter: Option<Filter>,
+/// The filter that pays best on all of `data` under `lzma`, if any clearly does.
+///
+/// ```
+/// use lzmakit_filters::Filter;
+///
+/// // Two interleaved channels that wander.
+/// let (mut levels, mut seed) = ([0_u8, 99], 1_u32);
+/// let samples: Vec<u8> = (0..50_000)
+///     .map(|index| {
+///         seed = seed.wrapping_mul(1_664_525).wrapping_add(1_013_904_223);
+///         levels[index % 2] = levels[index % 2].wrapping_add((seed >> 29) as u8);
+///         levels[index % 2]
+///     })
+///     .collect();
+/// let filter = lzmakit_autofilter::choose(&samples, &Default::default());
+/// assert_eq!(filter, Some(Filter::Delta { distance: 2 }));
+/// ```
+pub fn choose(data: &[u8], lzma: &LzmaOptions) -> Option<Filter> {
+    spans::best_for_all(&Survey::of(data, lzma)?)
 }
 
-impl Span {
-    /// The length of the stretch.
-    pub const fn size(&self) -> usize {
-        self.size
-    }
-
-    /// The filter, if one pays.
-    pub const fn filter(&self) -> Option<Filter> {
-        self.filter
-    }
-}
-
-/// The filter that pays best on all of `data`, if any does.
-pub fn choose(data: &[u8], _lzma: &LzmaOptions) -> Option<Filter> {
-    let sample = &data[data.len() / 2 / SAMPLE * SAMPLE..];
-    let size_with = |filter: Option<Filter>| {
-        let mut sample = sample[..sample.len().min(SAMPLE)].to_vec();
-        filter.map_or(Ok(()), |filter| filter.encode(&mut sample)).ok()?;
-        let mut encoder = Lzma2Encoder::new(&Level::FASTEST.into()).ok()?;
-        Some(encode_to_vec(&mut encoder, &sample).ok()?.len())
-    };
-    let deltas = (1..=4).map(|distance| Filter::Delta { distance });
-    let filters = Architecture::ALL.into_iter().map(Filter::from).chain(deltas);
-    let sizes = filters.filter_map(|filter| Some((size_with(Some(filter))?, filter)));
-    let (size, filter) = sizes.min_by_key(|&(size, _)| size)?;
-    (size + size / 50 < size_with(None)?).then_some(filter)
-}
-
-/// Spans that cover `data`.
+/// Cuts `data` into spans, each to be a block with an empty dictionary and its own filter. A cut
+/// is made only where it clearly saves more than it costs. There is at least one span.
+///
+/// ```
+/// let spans = lzmakit_autofilter::plan(b"plain text", &Default::default());
+/// assert_eq!((spans.len(), spans[0].size(), spans[0].filter()), (1, 10, None));
+/// ```
 pub fn plan(data: &[u8], lzma: &LzmaOptions) -> Vec<Span> {
-    alloc::vec![Span { size: data.len(), filter: choose(data, lzma) }]
+    match Survey::of(data, lzma) {
+        Some(survey) => spans::best_path(&survey, data.len()),
+        None => alloc::vec![Span::unfiltered(data.len())],
+    }
+}
+
+/// The most bytes of memory that [`choose`] or [`plan`] takes for `size` bytes of data.
+///
+/// # Errors
+/// `InvalidOption` for an option out of range.
+pub fn memory_usage(size: u64, lzma: &LzmaOptions) -> Result<u64> {
+    // Mostly the links: at worst six bytes for every 32, in a vector that doubles.
+    let by_size = size / 2;
+    Ok(trial::memory_usage(lzma)? + repeats::TABLE_BYTES + branch::TABLE_BYTES + by_size)
 }

@@ -6,6 +6,7 @@
 mod code;
 pub mod data;
 mod drive;
+pub mod filterable;
 mod moody;
 #[cfg(feature = "oracle")]
 pub mod oracle;

@@ -2,6 +2,8 @@
 
 mod bufs;
 mod errors;
+#[cfg(feature = "threads")]
+mod parallel;
 mod pool;
 mod readers;
 mod toy;

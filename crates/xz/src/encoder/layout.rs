@@ -117,7 +117,8 @@ fn fit(options: &XzOptions, list: &[BlockSpec]) -> Result<BlockBudget> {
     BlockBudget::fit(options.threads(), options.memory_limit(), blocks, |threads| {
         list.iter().map(|spec| chain_of(spec, options)).try_fold(0, |most, chain| {
             let compressor = Lzma2Encoder::memory_usage(&unlimited(chain, threads))?;
-            let auto_filter = auto_filter(options, chain).map_or(0, AutoFilter::memory_usage);
+            let auto_filter = auto_filter(options, chain)
+                .map_or(Ok(0), |auto| auto.memory_usage(chain.lzma()))?;
             Ok((compressor + FilteredEncoder::<Lzma2Encoder>::MEMORY_USAGE + auto_filter).max(most))
         })
     })

@@ -32,8 +32,9 @@ pub(super) struct AutoFilter {
 }
 
 impl AutoFilter {
-    pub(super) fn memory_usage(self) -> u64 {
-        self.lookahead as u64 + lzmakit_autofilter::MEMORY_USAGE
+    pub(super) fn memory_usage(self, lzma: &LzmaOptions) -> Result<u64> {
+        let lookahead = self.lookahead as u64;
+        Ok(lookahead + lzmakit_autofilter::memory_usage(lookahead, lzma)?)
     }
 }
 

@@ -1,0 +1,188 @@
+//! Pieces and blocks really run side by side, as far as the threads and the memory allow.
+
+use std::sync::{Arc, Condvar, Mutex};
+use std::time::Duration;
+
+use lzmakit_stream::blocks::{
+    BlockBudget, BlockEncoder, BlockFormat, BlockOutput, BlockPlan, BlockSize, BlockWriter,
+};
+use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+use lzmakit_stream::{Decode, Input, Result, Status, Step, Threads};
+use lzmakit_testkit::{self as kit, Rng, Split, data};
+
+const PIECE: usize = 200 << 10;
+const DECODER_MEMORY: u64 = 100 << 20;
+
+/// Counts the threads inside it. The first to enter wait until `expected` are there at once.
+#[derive(Debug, Default)]
+struct Meeting {
+    expected: usize,
+    inside_and_most: Mutex<(usize, usize)>,
+    entered: Condvar,
+}
+
+impl Meeting {
+    fn of(expected: usize) -> Arc<Self> {
+        Arc::new(Self { expected, ..Self::default() })
+    }
+
+    fn enter(&self) {
+        let mut counts = self.inside_and_most.lock().unwrap();
+        *counts = (counts.0 + 1, counts.1.max(counts.0 + 1));
+        self.entered.notify_all();
+        let is_short = |counts: &mut (usize, usize)| counts.1 < self.expected;
+        let waited = self.entered.wait_timeout_while(counts, Duration::from_secs(120), is_short);
+        assert!(!waited.unwrap().1.timed_out(), "the threads do not overlap");
+    }
+
+    fn leave(&self) {
+        self.inside_and_most.lock().unwrap().0 -= 1;
+    }
+
+    fn most(&self) -> usize {
+        self.inside_and_most.lock().unwrap().1
+    }
+}
+
+/// Copies one piece, and is in the meeting meanwhile unless it is the first.
+struct Copier {
+    meeting: Option<Arc<Meeting>>,
+    copied: usize,
+}
+
+impl Decode for Copier {
+    fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
+        let count = input.len().min(output.len());
+        if let Some(meeting) = self.meeting.as_ref().filter(|_| count > 0) {
+            if self.copied == 0 {
+                meeting.enter();
+            }
+            if self.copied + count == PIECE {
+                meeting.leave();
+            }
+        }
+        self.copied += count;
+        output[..count].copy_from_slice(&input[..count]);
+        let status = match end {
+            _ if count < input.len() => Status::NeedsOutput,
+            Input::Continues => Status::NeedsInput,
+            Input::Ends => Status::Done,
+        };
+        Step { read: count, written: count, status: Ok(status) }
+    }
+
+    fn reset(&mut self) {}
+}
+
+struct EvenPieces {
+    meeting: Arc<Meeting>,
+    scanned: usize,
+}
+
+impl Splitter for EvenPieces {
+    type Decoder = Copier;
+    type Start = ();
+
+    fn scan(&mut self, input: &[u8]) -> (usize, Scan<()>) {
+        let count = input.len().min(PIECE - self.scanned);
+        self.scanned = (self.scanned + count) % PIECE;
+        let cost = PieceCost { decoder: DECODER_MEMORY, backlog: 1 << 20 };
+        (count, if self.scanned == 0 { Scan::Cut((), cost) } else { Scan::More })
+    }
+
+    fn piece_size(&self) -> u64 {
+        self.scanned as u64
+    }
+
+    fn is_at_flush(&self) -> bool {
+        false
+    }
+
+    fn decoder(&self, start: Option<()>, _: Option<Copier>) -> Copier {
+        Copier { meeting: start.map(|()| Arc::clone(&self.meeting)), copied: 0 }
+    }
+
+    fn reset(&mut self) {}
+}
+
+#[test]
+fn pieces_overlap_as_far_as_threads_and_memory_allow() {
+    let data = data::random(&mut Rng::new(1), 12 * PIECE);
+    let fitting = |lanes: u64| lanes * DECODER_MEMORY + (50 << 20);
+    for (threads, budget, at_once) in [
+        (2, u64::MAX, 2),
+        (4, u64::MAX, 4),
+        (4, fitting(3), 3),
+        (4, fitting(1), 1),
+        (4, fitting(0), 1),
+    ] {
+        for split in [Split::Whole, Split::Random(budget)] {
+            let meeting = Meeting::of(at_once);
+            let splitter = EvenPieces { meeting: Arc::clone(&meeting), scanned: 0 };
+            let mut decoder = ParallelDecoder::new(splitter, Threads::new(threads), budget);
+            assert!(kit::decode(&mut decoder, &data, split).unwrap() == data);
+            assert_eq!(meeting.most(), at_once);
+            drop(decoder);
+            assert_eq!(Arc::strong_count(&meeting), 1, "a thread is left");
+        }
+    }
+}
+
+struct EvenBlocks(Arc<Meeting>);
+
+#[derive(Default)]
+struct CopyWriter(Arc<Meeting>);
+
+impl BlockFormat for EvenBlocks {
+    type Writer = CopyWriter;
+
+    const NEEDS_A_BLOCK: bool = false;
+
+    fn begin_stream(&mut self, _: &mut Vec<u8>) {}
+
+    fn plan(&mut self, _: u64) -> BlockPlan<Arc<Meeting>> {
+        BlockPlan { size: PIECE as u64, can_sync: false, settings: Arc::clone(&self.0) }
+    }
+
+    fn record(&mut self, (): ()) -> Result<()> {
+        Ok(())
+    }
+
+    fn end_stream(&mut self, _: &mut Vec<u8>) {}
+}
+
+impl BlockWriter for CopyWriter {
+    type Settings = Arc<Meeting>;
+    type Summary = ();
+
+    fn begin(&mut self, meeting: Arc<Meeting>, _: &mut BlockOutput<'_>) -> Result<()> {
+        self.0 = meeting;
+        self.0.enter();
+        Ok(())
+    }
+
+    fn write(&mut self, input: &[u8], output: &mut BlockOutput<'_>) -> Result<()> {
+        output.bytes().extend(input);
+        Ok(())
+    }
+
+    fn end(&mut self, _: &mut BlockOutput<'_>) -> Result<()> {
+        self.0.leave();
+        Ok(())
+    }
+}
+
+#[test]
+fn blocks_overlap_as_far_as_threads_and_memory_allow() {
+    let data = data::random(&mut Rng::new(2), 12 * PIECE + 1);
+    for (limit, at_once) in [(u64::MAX, 4), (250 << 20, 2), (150 << 20, 1)] {
+        let size = BlockSize::Streamed(PIECE as u64);
+        let budget = BlockBudget::fit(Threads::new(4), limit, size, |_| Ok(100 << 20)).unwrap();
+        let meeting = Meeting::of(at_once);
+        let mut encoder = BlockEncoder::new(EvenBlocks(Arc::clone(&meeting)), budget);
+        assert!(kit::encode(&mut encoder, &data, Split::Random(limit)) == data);
+        assert_eq!(meeting.most(), at_once);
+        drop(encoder);
+        assert_eq!(Arc::strong_count(&meeting), 1, "a thread is left");
+    }
+}
