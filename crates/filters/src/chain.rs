@@ -31,8 +31,10 @@ struct Link {
 
 #[derive(Clone, Debug)]
 #[expect(clippy::large_enum_variant, reason = "a chain works without an allocator")]
+// The tag zero is left for `None`, so that an empty chain in a `static` costs no flash.
+#[repr(u8)]
 enum AnyConverter {
-    Branch(AnyBranch),
+    Branch(AnyBranch) = 1,
     Delta(Delta),
 }
 

@@ -119,6 +119,7 @@ impl LengthModel {
     }
 }
 
+#[inline(never)] // Smaller in firmware.
 pub(crate) fn reset_probabilities(probabilities: &mut [Probability]) {
     probabilities.fill(Probability::EVEN);
 }

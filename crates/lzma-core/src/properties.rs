@@ -2,6 +2,8 @@ use lzmakit_stream::{Error, ErrorKind, Result};
 
 /// The three numbers that shape LZMA's model: `lc`, `lp` and `pb`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// Moves as one word.
+#[repr(align(4))]
 pub struct Properties {
     lc: u8,
     lp: u8,

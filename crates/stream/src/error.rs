@@ -6,6 +6,8 @@ pub type Result<T> = core::result::Result<T, Error>;
 /// The kind of an [`Error`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
+// Left to itself the tag is 64 bits wide, which costs firmware code at every `?`.
+#[repr(u8)]
 pub enum ErrorKind {
     /// The input does not start as this format does.
     NotThisFormat,

@@ -7,7 +7,7 @@ pub(super) const SLACK: usize = if cfg!(feature = "fast") { 32 } else { 0 };
 pub(super) struct History {
     /// Where the next byte goes.
     pub(super) position: usize,
-    /// Where the room for bytes ends for now. At most the length of the window.
+    /// Where the room for bytes ends for now. The window may end sooner.
     pub(super) limit: usize,
     /// Where the stream's known size is reached; `usize::MAX` if that is not in sight.
     pub(super) end: usize,

@@ -21,6 +21,11 @@ impl Ledger {
         *self = Self::new(Limits::NONE.with_output(self.output_limit));
     }
 
+    /// Sets the limit on output. It is never lower than what has been written.
+    pub const fn limit_output(&mut self, bytes: u64) {
+        self.output_limit = if bytes < self.written { self.written } else { bytes };
+    }
+
     /// Makes every later call fail with `error`.
     pub const fn fail(&mut self, error: Error) {
         self.ending = Some(Err(error));

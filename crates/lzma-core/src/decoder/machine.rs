@@ -1,9 +1,11 @@
+use core::hint::black_box;
+
 use lzmakit_rangecoder::RangeDecoder;
 use lzmakit_stream::{Error, ErrorKind, Input, Result, Status, Step};
 
 use super::packets::{Next, PacketDecoder, Rules, Stop};
 use super::window::too_small;
-use super::{EndMarker, Literals, StreamInfo, Window};
+use super::{EndMarker, IS_TINY, Literals, StreamInfo, Window};
 use crate::Properties;
 use crate::model::LiteralTable;
 
@@ -212,18 +214,27 @@ impl<L: Literals> LzmaMachine<L> {
         stop
     }
 
+    #[inline(never)] // Smaller in firmware.
     fn fill_ring(&mut self, window: &mut [u8], transfer: &mut Transfer<'_>) -> Stop {
         let ring_size = self.ring_size.min(window.len());
         let ring = &mut window[..ring_size];
         let room = transfer.output.get_mut(transfer.written..).unwrap_or_default();
         let start = self.packets.history.position;
-        let limit = ring_size.min(start + room.len().min(STRIDE));
-        let stop = self.fill(ring, limit, &mut transfer.input);
-        let fresh = ring.get(start..self.packets.history.position).unwrap_or_default();
-        if let Some(room) = room.get_mut(..fresh.len()) {
-            room.copy_from_slice(fresh);
+        let stride = if IS_TINY { room.len() } else { room.len().min(STRIDE) };
+        let stop = self.fill(ring, start + stride, &mut transfer.input);
+        let end = self.packets.history.position;
+        transfer.written += end - start;
+        if IS_TINY {
+            // Kept from becoming a call to `memcpy`, which is larger than all of this file.
+            for (to, from) in room.iter_mut().zip(start..end) {
+                *to = black_box(ring.get(from).copied().unwrap_or(0));
+            }
+        } else {
+            let fresh = ring.get(start..end).unwrap_or_default();
+            if let Some(room) = room.get_mut(..fresh.len()) {
+                room.copy_from_slice(fresh);
+            }
         }
-        transfer.written += fresh.len();
         stop
     }
 

@@ -17,6 +17,9 @@ mod packets;
 mod raw;
 mod window;
 
+/// Whether this is a build for firmware, where bytes of code count for more than speed.
+const IS_TINY: bool = cfg!(not(any(feature = "alloc", feature = "fast")));
+
 pub use info::EndMarker;
 #[cfg(feature = "alloc")]
 pub use raw::{RawDecoder, RawDecoderOptions};

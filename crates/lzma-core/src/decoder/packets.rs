@@ -4,8 +4,8 @@ use core::mem::swap;
 
 use lzmakit_rangecoder::{Probability, RangeDecoder};
 
-use super::EndMarker;
 use super::history::History;
+use super::{EndMarker, IS_TINY};
 use crate::Properties;
 use crate::model::{
     ALIGN_BITS, FIRST_FAR_SLOT, FIRST_NEAR_SLOT, LONG_LEN, LiteralTable, MEDIUM_LEN, MIN_LEN,
@@ -141,6 +141,7 @@ impl PacketDecoder {
     }
 
     /// Decodes into `window` until something stops it.
+    #[inline(never)] // Smaller in firmware.
     pub(super) fn run(
         &mut self,
         literals: &mut [LiteralTable],
@@ -178,66 +179,74 @@ impl PacketDecoder {
         let bits = u32::from(self.bits);
         let is_at_end = history.position == history.end;
 
+        let flag = match self.next {
+            Next::IsCopy => match self.rules.end_marker {
+                // A marker starts with a one, which a finished range coder cannot give.
+                EndMarker::Optional | EndMarker::Forbidden if is_at_end && coder.can_finish() => {
+                    return Some(Ok(Next::Finished));
+                }
+                EndMarker::Forbidden if is_at_end => return corrupt(Fault::TooLong),
+                _ => Some(&mut model.is_copy[state][phase]),
+            },
+            Next::IsRep => Some(&mut model.is_rep[state]),
+            Next::IsPastRep0 => Some(&mut model.is_past_rep0[state]),
+            Next::IsLongRep0 => Some(&mut model.is_long_rep0[state][phase]),
+            Next::IsPastRep1 => Some(&mut model.is_past_rep1[state]),
+            Next::IsPastRep2 => Some(&mut model.is_past_rep2[state]),
+            Next::IsPastShort => Some(&mut lengths.is_past_short),
+            Next::IsLong => Some(&mut lengths.is_long),
+            _ => None,
+        };
+        let is_set = match flag {
+            Some(probability) => coder.bit(probability, input)?,
+            None => false,
+        };
+
         Some(Ok(match self.next {
             Next::Start if coder.start(input)? => Next::IsCopy,
             Next::Start => return corrupt(Fault::RangeCoder),
             Next::Verbatim if is_at_end => Next::Finished,
             Next::Verbatim => return self.copy_verbatim(window, input),
 
-            Next::IsCopy => match self.rules.end_marker {
-                // A marker starts with a one, which a finished range coder cannot give.
-                EndMarker::Optional | EndMarker::Forbidden if is_at_end && coder.can_finish() => {
-                    Next::Finished
-                }
-                EndMarker::Forbidden if is_at_end => return corrupt(Fault::TooLong),
-                _ if coder.bit(&mut model.is_copy[state][phase], input)? => Next::IsRep,
-                _ => Next::Literal,
-            },
+            Next::IsCopy if is_set => Next::IsRep,
+            Next::IsCopy => Next::Literal,
             Next::Literal => {
                 self.value = self.literal(literals, window, input)?;
                 self.state = self.state.after_literal();
                 Next::PutLiteral
             }
             Next::IsRep => {
-                self.is_rep = coder.bit(&mut model.is_rep[state], input)?;
-                if self.is_rep { Next::IsPastRep0 } else { Next::IsPastShort }
+                self.is_rep = is_set;
+                if is_set { Next::IsPastRep0 } else { Next::IsPastShort }
             }
 
             // Each step down the list of reps swaps the next one to the front.
-            Next::IsPastRep0 if coder.bit(&mut model.is_past_rep0[state], input)? => {
+            Next::IsPastRep0 if is_set => {
                 swap(rep0, rep1);
                 Next::IsPastRep1
             }
             Next::IsPastRep0 => Next::IsLongRep0,
-            Next::IsPastRep1 if coder.bit(&mut model.is_past_rep1[state], input)? => {
+            Next::IsPastRep1 if is_set => {
                 swap(rep0, rep2);
                 Next::IsPastRep2
             }
-            Next::IsPastRep2 if coder.bit(&mut model.is_past_rep2[state], input)? => {
+            Next::IsPastRep2 if is_set => {
                 swap(rep0, rep3);
                 Next::IsPastShort
             }
-            Next::IsPastRep1 | Next::IsPastRep2 => Next::IsPastShort,
-            Next::IsLongRep0 if coder.bit(&mut model.is_long_rep0[state][phase], input)? => {
-                Next::IsPastShort
-            }
-            Next::IsLongRep0 => {
+            Next::IsLongRep0 if !is_set => {
                 self.state = self.state.after_short_rep();
                 self.len = 1;
                 Next::Copy
             }
+            Next::IsPastRep1 | Next::IsPastRep2 | Next::IsLongRep0 => Next::IsPastShort,
 
             Next::IsPastShort => {
                 self.len = MIN_LEN;
-                if coder.bit(&mut lengths.is_past_short, input)? {
-                    Next::IsLong
-                } else {
-                    Next::Length
-                }
+                if is_set { Next::IsLong } else { Next::Length }
             }
             Next::IsLong => {
-                let is_long = coder.bit(&mut lengths.is_long, input)?;
-                self.len = if is_long { LONG_LEN } else { MEDIUM_LEN };
+                self.len = if is_set { LONG_LEN } else { MEDIUM_LEN };
                 Next::Length
             }
             Next::Length => {
@@ -360,10 +369,10 @@ impl PacketDecoder {
             return Some(Err(stop));
         }
         *input = rest;
-        // One byte at a time is all that a small build needs.
-        if cfg!(feature = "alloc") || cfg!(feature = "fast") {
+        if !IS_TINY {
             let History { position, limit, end, .. } = self.history;
-            let room = window.get_mut(position..limit.min(end)).unwrap_or_default();
+            let limit = limit.min(end).min(window.len());
+            let room = window.get_mut(position..limit).unwrap_or_default();
             let (bytes, rest) = rest.split_at(room.len().min(rest.len()));
             room[..bytes.len()].copy_from_slice(bytes);
             self.history.position += bytes.len();

@@ -101,6 +101,7 @@ impl<L: Literals> Lzma2Machine<L> {
     ///
     /// # Errors
     /// [`ErrorKind::Corrupt`], or [`ErrorKind::MemoryLimit`] if a chunk needs more than there is.
+    #[inline(never)] // Smaller in firmware.
     pub fn run<W: Window + ?Sized>(
         &mut self,
         window: &mut W,

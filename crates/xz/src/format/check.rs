@@ -46,6 +46,7 @@ impl Check {
     }
 
     /// Sizes double with every third ID, so that unknown checks can be skipped.
+    #[inline(never)] // Smaller in firmware.
     pub(crate) const fn size_of_id(id: u8) -> u8 {
         match id % 16 {
             0 => 0,

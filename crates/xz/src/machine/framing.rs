@@ -163,6 +163,7 @@ impl<const FILTERS: usize> Framing<FILTERS> {
     }
 
     /// Takes one byte of anything but compressed data.
+    #[inline(never)] // Smaller in firmware.
     pub(crate) fn push(&mut self, byte: u8, verifier: &impl Verify) -> Faulty<()> {
         if self.field == Field::Magic {
             return self.push_magic(byte);
@@ -213,11 +214,12 @@ impl<const FILTERS: usize> Framing<FILTERS> {
     fn fill_field(&mut self, byte: u8, verifier: &impl Verify) -> Faulty<()> {
         let index = self.filled;
         self.filled += 1;
-        let (bits, step, is_complete) = match self.width {
-            VARIABLE => (byte & 0x7F, 7, vli::is_last(byte, index)?),
-            width => (byte, 8, self.filled == width),
+        let (digit, base, is_complete) = match self.width {
+            VARIABLE => (byte & 0x7F, 0x80, vli::is_last(byte, index)?),
+            width => (byte, 0x100, self.filled == width),
         };
-        self.value |= u64::from(bits) << (index * step);
+        // A 64-bit shift would link a library routine on small processors.
+        self.value += (0..index).fold(u64::from(digit), |value, _| value * base);
         if is_complete {
             let next = self.take_field(verifier)?;
             self.enter(next);

@@ -41,8 +41,9 @@ impl<L: Literals, V: Verify, C: Convert, const FILTERS: usize> XzMachine<L, V, C
         self.container.is_single_stream = true;
     }
 
-    /// Returns to the start of a file.
+    /// Returns to the start of a file, and to reading all its streams.
     pub fn reset(&mut self) {
+        self.container.is_single_stream = false;
         self.container.framing.reset();
     }
 

@@ -54,12 +54,13 @@ impl Kernel for Handover<'_, '_> {
         let previous = history.byte_at(window, 0).unwrap_or(0);
         // No longer distance is valid, and on a 32-bit target one could wrap into the window.
         let max_distance = history.max_distance.min(window.len().try_into().unwrap_or(u32::MAX));
+        let limit = history.limit.min(history.end).min(window.len());
         let mut queue = Queue::default();
         let Some(window) = Copier::new(window, &history, &mut queue) else { return };
         let mut fast = FastLoop {
             coder: UnrolledDecoder::resume(&decoder.coder, input),
             window,
-            limit: history.limit.min(history.end),
+            limit,
             max_distance,
             properties: decoder.properties,
             state: decoder.state,
