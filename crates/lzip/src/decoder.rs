@@ -67,16 +67,7 @@ impl Decode for LzipDecoder {
             Engine::Serial(decoder) => decoder.decode(input, output, end),
             #[cfg(feature = "threads")]
             Engine::Parallel(decoder, ledger) => {
-                // The ledger knows only how far input was read ahead, not where a fault was.
-                let mut fault = None;
-                let step = ledger.run(output, |output| {
-                    let step = decoder.decode(input, output, end);
-                    fault = step.status.err();
-                    step
-                });
-                let Some(fault) = fault else { return step };
-                ledger.fail(fault);
-                Step { status: Err(fault), ..step }
+                ledger.run_placed(output, |output| decoder.decode(input, output, end))
             }
         }
     }

@@ -54,7 +54,8 @@ macro_rules! constructors {
                 Self::at_level(io, level, crate::Threads::available())
             }
 
-            /// An encoder with the options of its format.
+            /// An encoder with the options of its format: `XzOptions`, `AloneOptions`,
+            /// `LzipOptions`, or `LzmaOptions` for LZMA2.
             ///
             /// # Errors
             /// If an option is invalid, or the memory limit too low.
@@ -70,19 +71,19 @@ macro_rules! constructors {
         }
 
         impl<T: $io, M: crate::machine::Machine + crate::Decode> Decoder<T, M> {
-            /// A decoder with the options of its format.
+            /// A decoder with the options named after it, such as `XzDecoderOptions`.
             ///
             /// # Errors
             /// If an option is invalid, or the options alone show the memory limit to be too low.
             pub fn with_options(io: T, options: &M::Options) -> crate::Result<Self> {
-                Ok(Self::wrap(io, BoxedDecoder::new(Ok(M::build(options)?))))
+                Ok(Self::wrap(io, BoxedDecoder::build::<M>(options).checked()?))
             }
         }
 
         impl<T: $io, M: crate::machine::SelfDescribing> Decoder<T, M> {
             /// A decoder of all the concatenated streams in the data.
             pub fn new(io: T) -> Self {
-                Self::wrap(io, BoxedDecoder::new(M::build(&Default::default())))
+                Self::wrap(io, BoxedDecoder::build::<M>(&Default::default()))
             }
 
             /// The same as [`new`](Self::new), under the name that xz2 has for it.
@@ -92,7 +93,7 @@ macro_rules! constructors {
 
             /// As [`new`](Self::new), on every core that the data allows.
             pub fn new_parallel(io: T) -> Self {
-                Self::wrap(io, BoxedDecoder::new(M::build(&M::parallel_options())))
+                Self::wrap(io, BoxedDecoder::build::<M>(&M::parallel_options()))
             }
         }
 

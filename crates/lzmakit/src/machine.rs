@@ -13,6 +13,11 @@ pub trait Machine: Sized + Send + 'static {
 
     /// Its `new`.
     fn build(options: &Self::Options) -> Result<Self>;
+
+    /// Whether it stops at bytes that are no error, and that nobody asked to get back.
+    fn ignores_trailing_data(_: &Self::Options) -> bool {
+        false
+    }
 }
 
 /// A decoder whose format says all that it needs to know.
@@ -22,7 +27,7 @@ pub trait SelfDescribing: Machine<Options: Default> + Decode {
 }
 
 macro_rules! machines {
-    ($($(#[$cfg:meta])* $machine:ty: $options:ty;)+) => {$(
+    ($($(#[$cfg:meta])* $machine:ty: $options:ty $(, trailing data ignored unless $wants_it:ident)?;)+) => {$(
         $(#[$cfg])*
         impl Machine for $machine {
             type Options = $options;
@@ -30,12 +35,16 @@ macro_rules! machines {
             fn build(options: &$options) -> Result<Self> {
                 Self::new(options)
             }
+
+            $(fn ignores_trailing_data(options: &$options) -> bool {
+                !options.$wants_it()
+            })?
         }
     )+};
 }
 
 machines! {
-    crate::AutoDecoder: crate::AutoDecoderOptions;
+    crate::AutoDecoder: crate::AutoDecoderOptions, trailing data ignored unless is_single_stream;
     #[cfg(feature = "xz")]
     crate::xz::XzDecoder: crate::xz::XzDecoderOptions;
     #[cfg(feature = "lzma")]
@@ -43,7 +52,8 @@ machines! {
     #[cfg(feature = "lzma2")]
     crate::lzma2::Lzma2Decoder: crate::lzma2::Lzma2DecoderOptions;
     #[cfg(feature = "lzip")]
-    crate::lzip::LzipDecoder: crate::lzip::LzipDecoderOptions;
+    crate::lzip::LzipDecoder: crate::lzip::LzipDecoderOptions,
+        trailing data ignored unless is_single_stream;
     #[cfg(all(feature = "encoder", feature = "xz"))]
     crate::xz::XzEncoder: crate::xz::XzOptions;
     #[cfg(all(feature = "encoder", feature = "lzma"))]
@@ -83,28 +93,46 @@ impl SelfDescribing for crate::lzma::LzmaDecoder {
 /// Any machine, or the error that making it gave, which then comes at first use.
 ///
 /// The mutex is never locked. It makes readers and writers `Sync` and unwind-safe, as xz2's are.
-pub(crate) struct Boxed<T: ?Sized>(Result<Mutex<Box<T>>>);
+pub(crate) struct Boxed<T: ?Sized> {
+    machine: Result<Mutex<Box<T>>>,
+    pub(crate) ignores_trailing_data: bool,
+}
 
 pub(crate) type BoxedDecoder = Boxed<dyn Decode + Send>;
 #[cfg(feature = "encoder")]
 pub(crate) type BoxedEncoder = Boxed<dyn Encode + Send>;
 
-impl Boxed<dyn Decode + Send> {
+impl BoxedDecoder {
     pub(crate) fn new(decoder: Result<impl Decode + Send + 'static>) -> Self {
-        Self(decoder.map(|decoder| Mutex::new(Box::new(decoder) as _)))
+        Self::holding(decoder.map(|decoder| Box::new(decoder) as _))
+    }
+
+    pub(crate) fn build<M: Machine + Decode>(options: &M::Options) -> Self {
+        let ignores_trailing_data = M::ignores_trailing_data(options);
+        Self { ignores_trailing_data, ..Self::new(M::build(options)) }
     }
 }
 
 #[cfg(feature = "encoder")]
 impl BoxedEncoder {
     pub(crate) fn new(encoder: Result<impl Encode + Send + 'static>) -> Self {
-        Self(encoder.map(|encoder| Mutex::new(Box::new(encoder) as _)))
+        Self::holding(encoder.map(|encoder| Box::new(encoder) as _))
     }
 }
 
 impl<T: ?Sized> Boxed<T> {
+    fn holding(machine: Result<Box<T>>) -> Self {
+        Self { machine: machine.map(Mutex::new), ignores_trailing_data: false }
+    }
+
+    /// Reports now the error that would come at first use.
+    pub(crate) fn checked(mut self) -> Result<Self> {
+        self.get()?;
+        Ok(self)
+    }
+
     fn get(&mut self) -> Result<&mut T> {
-        let machine = self.0.as_mut().map_err(|error| *error)?;
+        let machine = self.machine.as_mut().map_err(|error| *error)?;
         Ok(machine.get_mut().unwrap_or_else(PoisonError::into_inner))
     }
 
@@ -135,6 +163,8 @@ impl<T: Encode + ?Sized> Encode for Boxed<T> {
 
 impl<T: ?Sized> fmt::Debug for Boxed<T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Machine").field("error", &self.0.as_ref().err()).finish_non_exhaustive()
+        f.debug_struct("Machine")
+            .field("error", &self.machine.as_ref().err())
+            .finish_non_exhaustive()
     }
 }

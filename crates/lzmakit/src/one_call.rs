@@ -1,8 +1,10 @@
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read, Write};
 use std::vec::Vec;
 
 use crate::adapter::BUFFER_SIZE;
 use crate::read;
+
+const FIRST_ROOM: usize = 8 << 10;
 
 /// Decodes all of `source`, which may be .xz, .lzma or .lz. There is no limit on the output: for
 /// data from strangers, use [`read::AutoDecoder`] with [`Limits`](crate::Limits).
@@ -64,15 +66,23 @@ pub fn uncompressed_size<R: Read + io::Seek>(mut source: R) -> io::Result<u64> {
 
 fn collect(mut reader: impl Read) -> io::Result<Vec<u8>> {
     // Into an empty vector `read_to_end` starts with 32 bytes, too few for a decoder's fast loop.
-    let mut bytes = Vec::with_capacity(8 << 10);
+    let mut bytes = Vec::with_capacity(FIRST_ROOM);
     reader.read_to_end(&mut bytes)?;
     bytes.shrink_to(2 * bytes.len());
     Ok(bytes)
 }
 
-fn copy(mut reader: impl Read, sink: impl Write) -> io::Result<()> {
-    // `io::copy` reads straight into a `BufWriter`'s buffer, in place of its own small one.
-    let mut sink = BufWriter::with_capacity(BUFFER_SIZE, sink);
-    io::copy(&mut reader, &mut sink)?;
-    sink.into_inner().map(drop).map_err(|error| error.into_parts().0)
+fn copy(mut reader: impl Read, mut sink: impl Write) -> io::Result<()> {
+    // It doubles whenever it fills, so that small data pays for a small buffer.
+    let mut buffer = std::vec![0; FIRST_ROOM];
+    loop {
+        let count = reader.read(&mut buffer)?;
+        if count == 0 {
+            return Ok(());
+        }
+        sink.write_all(&buffer[..count])?;
+        if count == buffer.len() {
+            buffer.resize(BUFFER_SIZE.min(2 * count), 0);
+        }
+    }
 }

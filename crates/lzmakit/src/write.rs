@@ -107,7 +107,10 @@ macro_rules! writer {
 
         impl<W: Write, M> Write for $coder<W, M> {
             fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-                self.inner.write(bytes)
+                match self.inner.write(bytes)? {
+                    0 if self.inner.coder().ignores_trailing_data => Ok(bytes.len()),
+                    count => Ok(count),
+                }
             }
 
             fn flush(&mut self) -> io::Result<()> {
@@ -135,7 +138,8 @@ writer! {
 writer! {
     /// Decodes what is written to it into a sink. Use it by an alias, such as [`XzDecoder`].
     ///
-    /// Once it has stopped at the end of its data, `write` takes no more bytes.
+    /// After a single stream, or raw LZMA2, `write` takes no more bytes, so that the caller can
+    /// keep them. The data that may follow an .lz file is otherwise discarded.
     Decoder, DecodeWriter, BoxedDecoder
 }
 

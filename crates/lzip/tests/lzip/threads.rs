@@ -66,10 +66,8 @@ fn limits_hold_with_threads() {
         assert_eq!(decode_alike(&options, &file, Split::Whole).unwrap().len(), 2_450_010);
     }
 
-    let limits = Limits::NONE.with_output(2_000_000);
-    let options = DEFAULT.with_limits(limits).with_threads(Threads::new(3));
-    let cut =
-        lzmakit_testkit::decode(&mut LzipDecoder::new(&options).unwrap(), &file, Split::Whole);
+    let options = DEFAULT.with_limits(Limits::NONE.with_output(2_000_000));
+    let cut = decode_alike(&options, &file, Split::Whole);
     let kind = lzmakit_stream::ErrorKind::OutputLimit { limit: 2_000_000 };
     assert_eq!((cut.bytes.len(), cut.result.unwrap_err().kind()), (2_000_000, kind));
 }

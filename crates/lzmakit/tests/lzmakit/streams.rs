@@ -97,6 +97,20 @@ fn concatenated_streams_are_joined_at_any_buffer_edge() {
 }
 
 #[test]
+fn a_writer_discards_what_follows_lzip_unless_it_is_wanted() {
+    let member = codecs::LZIP.encode(b"hello");
+    let file = [&member[..], b"signature"].concat();
+    for codec in codecs::all().filter(|codec| codec.name.ends_with("lzip")) {
+        let mut plain = Vec::new();
+        (codec.decoders.write)(&mut plain, &on_threads(1)).write_all(&file).unwrap();
+        assert_eq!(plain, b"hello");
+    }
+    let options = lzmakit::lzip::LzipDecoderOptions::new().with_single_stream();
+    let mut writer = write::LzipDecoder::with_options(Vec::new(), &options).unwrap();
+    assert_eq!([writer.write(&file).unwrap(), writer.write(b"more").unwrap()], [member.len(), 0]);
+}
+
+#[test]
 fn a_bad_level_is_an_error_at_first_use() {
     let results = [
         write::XzEncoder::new(Vec::new(), 10).write(b"x").map(drop),
