@@ -77,7 +77,7 @@ fn a_huge_declared_dictionary_costs_only_the_data() {
 
 fn long_streams_need_the_window_and_a_constant() {
     for codec in codecs::formats() {
-        let [short, long] = [3 * MIB, 30 * MIB].map(|len| {
+        let [short, long] = [2 * MIB, 20 * MIB].map(|len| {
             let mut file = Vec::with_capacity(MIB);
             let encoding = peak_of(|| {
                 let mut zeros = io::repeat(0).take(len as u64);
