@@ -109,9 +109,12 @@ impl<'a> Run<'a> {
     /// Counts `bytes` as done. Fails if the run is to stop.
     pub(super) fn advance(&self, bytes: usize) -> Result<()> {
         if self.options.on_progress.is_some() {
-            let mut progress = lock(&self.progress);
-            progress.done += bytes as u64;
-            progress::tell(self.options.on_progress.as_ref(), *progress)
+            let progress = {
+                let mut shared = lock(&self.progress);
+                shared.done += bytes as u64;
+                *shared
+            };
+            progress::tell(self.options.on_progress.as_ref(), progress)
                 .map_err(|e| self.abort(e))?;
         }
         self.aborted.get().cloned().map_or(Ok(()), Err)

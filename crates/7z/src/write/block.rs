@@ -31,6 +31,7 @@ pub(super) struct OpenBlock {
     /// Of the first entry.
     pub(super) extension: String,
     stage: Stage,
+    role: Role,
     /// Bytes on their way through the filter.
     pending: Vec<u8>,
 }
@@ -44,8 +45,9 @@ impl OpenBlock {
             Filtering::Swap4 => Stage::Convert(Box::new(ByteSwap::Four)),
             Filtering::Bcj2 => Stage::Bcj2(Box::default()),
         };
+        let role = if filtering.misaligns_after(1) { Role::Code } else { Role::Data };
         let outline = Outline { filtering, size: 0, entry_count: 0 };
-        Ok(Self { outline, extension: extension.to_owned(), stage, pending: Vec::new() })
+        Ok(Self { outline, extension: extension.to_owned(), stage, role, pending: Vec::new() })
     }
 
     pub(super) fn start_entry(&mut self, size: Option<u64>) {
@@ -71,7 +73,7 @@ impl OpenBlock {
         packer: &mut Packer<impl Write + Seek>,
     ) -> Result<()> {
         let finished = match &mut self.stage {
-            Stage::None => return packer.push(Role::Data, bytes),
+            Stage::None => return packer.push(self.role, bytes),
             Stage::Convert(converter) => {
                 self.pending.extend(bytes);
                 converter.encode(&mut self.pending, end)
@@ -81,12 +83,12 @@ impl OpenBlock {
                 self.pending.len()
             }
         };
-        packer.push(Role::Data, self.pending.drain(..finished).as_slice())
+        packer.push(self.role, self.pending.drain(..finished).as_slice())
     }
 
     pub(super) fn close(mut self, packer: &mut Packer<impl Write + Seek>) -> Result<Outline> {
         self.filter(&[], Input::Ends, packer)?;
-        packer.end_stream(Role::Data, &[])?;
+        packer.end_stream(self.role, &[])?;
         if let Stage::Bcj2(encoder) = self.stage {
             let sides = encoder.finish();
             packer.end_stream(Role::Verbatim, &sides.flags)?;
@@ -121,9 +123,7 @@ impl Outline {
             Filtering::Bcj2 => Some(Coding::plain(MethodId::BCJ2)),
             Filtering::Swap2 => Some(Coding::plain(MethodId::SWAP2)),
             Filtering::Swap4 => Some(Coding::plain(MethodId::SWAP4)),
-            Filtering::Auto | Filtering::None => {
-                coders.is_empty().then(|| Coding::plain(MethodId::COPY))
-            }
+            Filtering::Auto | Filtering::None => None,
         };
         coders.extend(last.map(|coding| Coder { coding, inputs, size: self.size }));
         // A header stores no offsets but the first.

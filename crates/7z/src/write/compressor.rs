@@ -14,11 +14,21 @@ const LZMA2_END: u8 = 0;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
     Data,
+    /// Data after a branch filter other than x86's. In LZMA it gets an end marker, without which
+    /// libarchive never flushes the filter.
+    Code,
     /// The targets of calls or of jumps, from BCJ2.
     Addresses,
     Header,
     /// Bytes that go out as they are.
     Verbatim,
+}
+
+impl Role {
+    /// Whether it is coded by the method that the options name.
+    pub(super) fn is_main(self) -> bool {
+        matches!(self, Self::Data | Self::Code)
+    }
 }
 
 /// What ends with a [`Slice`].
@@ -67,7 +77,7 @@ impl Recipes {
             )
         };
         Ok(match role {
-            Role::Data => (self.method, self.data.clone()),
+            Role::Data | Role::Code => (self.method, self.data.clone()),
             // Each is four bytes, so a byte's place in it says more than the byte before.
             Role::Addresses => lzma(self.data.level(), 1 << 20, Properties::new(0, 2, 2)?),
             Role::Header => lzma(Level::DEFAULT, 1 << 20, Properties::DEFAULT),
@@ -82,7 +92,7 @@ impl Recipes {
         let needed = size.min(options.dictionary_size().into()) as u32;
         let byte = dictionary_size_to_byte(needed);
         Ok(match method {
-            Method::Copy => None,
+            Method::Copy => (last.role != Role::Verbatim).then(|| Coding::plain(MethodId::COPY)),
             Method::Lzma2 => Some(Coding { id: MethodId::LZMA2, properties: vec![byte] }),
             Method::Lzma => {
                 let dictionary = dictionary_size_from_byte(byte).unwrap_or(needed).to_le_bytes();
@@ -142,9 +152,10 @@ impl Compressor {
 
     fn encoder(&self, role: Role) -> Result<Encoder> {
         let (method, options) = self.recipes.get(role)?;
+        let ending = if role == Role::Code { Ending::Marker } else { Ending::NoMarker };
         Ok(match method {
             Method::Copy => Encoder::Copy,
-            Method::Lzma => Encoder::Lzma(Box::new(RawEncoder::new(&options, Ending::NoMarker)?)),
+            Method::Lzma => Encoder::Lzma(Box::new(RawEncoder::new(&options, ending)?)),
             Method::Lzma2 => Encoder::Lzma2(Box::new(Lzma2Encoder::new(&options)?)),
         })
     }

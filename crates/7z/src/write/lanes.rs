@@ -9,7 +9,7 @@ use lzmakit_lzma_core::RawEncoder;
 use lzmakit_lzma2::Lzma2Encoder;
 #[cfg(feature = "threads")]
 use lzmakit_stream::{Cancelled, OrderedPool, Threads};
-use lzmakit_stream::{Cores, Result};
+use lzmakit_stream::{Cores, Limits, Result};
 
 use super::Method;
 use super::compressor::{Compressed, Compressor, Ends, Recipes, Slice};
@@ -62,6 +62,7 @@ impl Lanes {
             Method::Lzma => RawEncoder::memory_usage(lzma)?,
             Method::Lzma2 => Lzma2Encoder::memory_usage(lzma)?,
         };
+        Limits::NONE.with_memory(lzma.memory_limit()).allow_memory(encoder_memory)?;
         let is_parallel = cfg!(feature = "threads") && recipes.method != Method::Copy;
         let threads = if is_parallel { lzma.threads().get() } else { 1 };
         // A further lane has work only if all the input for the lane before it is waiting.

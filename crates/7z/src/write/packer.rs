@@ -87,7 +87,7 @@ impl<W: Write + Seek> Packer<W> {
             if self.slice.len() == SLICE_SIZE {
                 self.submitted += SLICE_SIZE as u64;
                 let is_cut =
-                    role == Role::Data && self.submitted.is_multiple_of(piece_size(&self.recipes));
+                    role.is_main() && self.submitted.is_multiple_of(piece_size(&self.recipes));
                 self.submit(role, if is_cut { Ends::Piece } else { Ends::Nothing })?;
                 self.slice.reserve_exact(SLICE_SIZE);
             }
@@ -131,7 +131,7 @@ impl<W: Write + Seek> Packer<W> {
             let steps = steps.into_iter().filter_map(|(coding, size)| Some((coding?, size)));
             self.packed.push(Packed { size: written, steps: steps.collect() });
         }
-        let is_data = matches!(slice.role, Role::Data | Role::Addresses);
+        let is_data = slice.role.is_main() || slice.role == Role::Addresses;
         self.advance(if is_data { slice.read as u64 } else { 0 })?;
         Ok(true)
     }
