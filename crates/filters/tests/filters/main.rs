@@ -2,5 +2,7 @@
 
 mod adapters;
 mod against_liblzma;
+#[cfg(feature = "bcj2")]
+mod bcj2;
 mod cases;
 mod settings;

@@ -1,0 +1,7 @@
+//! The program lzk7z, run as a user would.
+
+mod commands;
+mod names;
+mod safety;
+mod support;
+mod switches;
