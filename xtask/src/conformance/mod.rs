@@ -1,6 +1,7 @@
 //! `cargo xtask conformance`: test vectors, and exchanges with the reference tools.
 
 mod archive_vectors;
+mod archives;
 mod drop_in;
 mod exchange;
 mod report;
@@ -18,7 +19,7 @@ use crate::workspace::{self, Profile, Programs};
 pub(crate) const USAGE: &str = "\
 Decode the test vectors, and exchange files with xz, 7zz, lzip and bsdtar
 
-  --only PART       run one part: vectors, exchange, drop-in
+  --only PART       run one part: vectors, exchange, archives, drop-in
   --vectors DIR     more vectors, after testdata/; default: ../shared/vectors if it exists
   --require-tools   fail if a reference tool is missing";
 
@@ -26,7 +27,7 @@ Decode the test vectors, and exchange files with xz, 7zz, lzip and bsdtar
 type Comparison = fn(&Programs, &mut Report) -> Result<()>;
 
 const COMPARISONS: &[(&str, Comparison)] =
-    &[("exchange", exchange::run), ("drop-in", drop_in::run)];
+    &[("exchange", exchange::run), ("archives", archives::run), ("drop-in", drop_in::run)];
 
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let only: Option<String> = arguments.opt_value_from_str("--only")?;
