@@ -13,6 +13,7 @@ pub struct Lzma2DecoderOptions {
     limits: Limits,
     threads: Threads,
     threading_memory: u64,
+    pub(super) has_busy_caller: bool,
     preset_dictionary: Option<Arc<[u8]>>,
 }
 
@@ -25,6 +26,7 @@ impl Lzma2DecoderOptions {
             limits: Limits::NONE,
             threads: Threads::ONE,
             threading_memory: u64::MAX,
+            has_busy_caller: false,
             preset_dictionary: None,
         }
     }
@@ -63,6 +65,15 @@ impl Lzma2DecoderOptions {
     #[must_use]
     pub fn with_preset_dictionary(mut self, bytes: impl Into<Arc<[u8]>>) -> Self {
         self.preset_dictionary = Some(bytes.into());
+        self
+    }
+
+    /// Says that the caller has much to do with the output, so that a second thread pays even where
+    /// the dictionary is never reset.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_busy_caller(mut self) -> Self {
+        self.has_busy_caller = true;
         self
     }
 

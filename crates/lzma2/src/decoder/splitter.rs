@@ -30,7 +30,8 @@ impl ResetSplitter {
     pub(super) fn into_decoder(options: &Lzma2DecoderOptions) -> ParallelDecoder<Self> {
         let budget = options.limits().memory().min(options.threading_memory());
         let splitter = Self { options: options.clone(), budget, walk: Walk::default() };
-        ParallelDecoder::new(splitter, options.threads(), budget)
+        let decoder = ParallelDecoder::new(splitter, options.threads(), budget);
+        if options.has_busy_caller { decoder.keeping_lone_lane() } else { decoder }
     }
 
     fn cut(&mut self) -> Scan<Option<Cut>> {

@@ -1,13 +1,15 @@
 use core::fmt;
+use std::collections::VecDeque;
 
 use super::lanes::{Awaited, Lanes};
+use super::worker::Parcel;
 use super::{PieceCost, Scan, Splitter};
 use crate::{Decode, Input, Result, Status, Step, Threads};
 
 /// The output after which decoding moves to threads. Shorter data never pays for starting one.
 const SMALL_DATA: u64 = 64 << 10;
 /// The most output of one call on the calling thread, so that it can soon reconsider.
-const SERIAL_STEP: usize = SMALL_DATA as usize;
+const SERIAL_STEP: usize = 1 << 20;
 
 /// Decodes the pieces that `S` finds on several threads.
 ///
@@ -23,15 +25,19 @@ pub struct ParallelDecoder<S: Splitter> {
     /// The most that the decoder on the calling thread may be holding.
     serial_memory: u64,
     serial_output: u64,
+    /// Input that was scanned, and is due to the decoder on the calling thread.
+    scanned: VecDeque<Parcel>,
     is_scan_over: bool,
-    /// The system refused a thread.
-    is_serial_for_good: bool,
+    /// The current piece stays on the calling thread.
+    is_piece_serial: bool,
+    keeps_lone_lane: bool,
     ended: Option<Result<Status>>,
 }
 
 /// Where the next input goes.
 enum Target<S: Splitter> {
-    /// To a decoder on the calling thread: at first, and for pieces too costly for the budget.
+    /// To a decoder on the calling thread: at first, for a piece that has no other beside it,
+    /// and for one too costly for the budget.
     Serial(S::Decoder),
     /// To the newest lane.
     Lane,
@@ -41,6 +47,8 @@ enum Target<S: Splitter> {
     Closed,
     /// To this decoder, once the lanes are done.
     Queued(S::Decoder),
+    /// To the only lane's decoder, once that is back on the calling thread.
+    Recalled,
 }
 
 /// One call's slices, and how far it has got in them.
@@ -65,9 +73,18 @@ impl<S: Splitter> ParallelDecoder<S> {
             serial_memory: 0,
             serial_output: 0,
             is_scan_over: false,
-            is_serial_for_good: false,
+            is_piece_serial: false,
+            keeps_lone_lane: false,
+            scanned: VecDeque::new(),
             ended: None,
         }
+    }
+
+    /// Decodes on another thread even where there is only one piece, for a caller that has much to
+    /// do with the output. Otherwise that costs more than it gains.
+    #[must_use]
+    pub fn keeping_lone_lane(self) -> Self {
+        Self { keeps_lone_lane: true, ..self }
     }
 
     /// The splitter, which has seen all the input that was read.
@@ -106,7 +123,7 @@ impl<S: Splitter> ParallelDecoder<S> {
         let cost = PieceCost { decoder: self.serial_memory, ..self.cost };
         if self.serial_output >= SMALL_DATA
             && !self.is_scan_over
-            && !self.is_serial_for_good
+            && !self.is_piece_serial
             && self.lanes.has_room_for(cost)
             && let Target::Serial(decoder) = core::mem::replace(&mut self.target, Target::Lane)
         {
@@ -115,13 +132,34 @@ impl<S: Splitter> ParallelDecoder<S> {
         }
         let Target::Serial(decoder) = &mut self.target else { return None };
         let room = &mut call.output[call.written..];
-        let is_cut_short = room.len() > SERIAL_STEP && self.serial_output < SMALL_DATA;
-        let room = if is_cut_short { &mut room[..SERIAL_STEP] } else { room };
-        let step = decoder.decode(call.input, room, call.end);
+        let most = if self.serial_output < SMALL_DATA { SMALL_DATA as usize } else { SERIAL_STEP };
+        let is_cut_short = room.len() > most;
+        let room = if is_cut_short { &mut room[..most] } else { room };
+        let step = match self.scanned.front() {
+            Some(parcel) => decoder.decode(parcel.unread(), room, Input::Continues),
+            None => decoder.decode(call.input, room, call.end),
+        };
         call.written += step.written;
         self.serial_output += step.written as u64;
-        let mut unscanned;
-        (unscanned, call.input) = call.input.split_at(step.read);
+        let needs_input = step.status == Ok(Status::NeedsInput);
+        if let Some(parcel) = self.scanned.front_mut() {
+            parcel.start += step.read;
+            if parcel.unread().is_empty() {
+                self.scanned.pop_front();
+            }
+            if needs_input {
+                return None;
+            }
+        } else {
+            let read;
+            (read, call.input) = call.input.split_at(step.read);
+            self.follow(read);
+        }
+        Some(step.status).filter(|&status| !(is_cut_short && status == Ok(Status::NeedsOutput)))
+    }
+
+    /// Shows the splitter what the decoder on the calling thread has read.
+    fn follow(&mut self, mut unscanned: &[u8]) {
         while !unscanned.is_empty() && !self.is_scan_over {
             let (count, scan) = self.splitter.scan(unscanned);
             unscanned = &unscanned[count..];
@@ -129,17 +167,17 @@ impl<S: Splitter> ParallelDecoder<S> {
                 Scan::More => {}
                 Scan::Cut(_, cost) => {
                     self.cost = cost;
+                    self.is_piece_serial = false;
                     self.serial_memory = self.serial_memory.max(cost.decoder);
                 }
                 Scan::End => self.is_scan_over = true,
             }
         }
-        Some(step.status).filter(|&status| !(is_cut_short && status == Ok(Status::NeedsOutput)))
     }
 
     fn start_lane(&mut self, decoder: S::Decoder, cost: PieceCost) {
         let refused = self.lanes.start(decoder, cost);
-        self.is_serial_for_good = refused.is_some();
+        self.is_piece_serial = refused.is_some();
         self.target = refused.map_or(Target::Lane, Target::Queued);
     }
 
@@ -172,6 +210,13 @@ impl<S: Splitter> ParallelDecoder<S> {
                     self.target = Target::Serial(decoder);
                     return Awaited::Output;
                 }
+                Target::Recalled if self.lanes.is_empty() => {
+                    if let Some((decoder, scanned)) = self.lanes.take_recalled() {
+                        (self.target, self.scanned) = (Target::Serial(decoder), scanned);
+                        self.is_piece_serial = true;
+                    }
+                    return Awaited::Output;
+                }
                 waiting => {
                     self.target = waiting;
                     return Awaited::Output;
@@ -185,7 +230,7 @@ impl<S: Splitter> ParallelDecoder<S> {
             if call.end == Input::Continues {
                 return Some(Awaited::Starvation);
             }
-            self.close_lane(Input::Ends, Target::Closed);
+            self.close_last_lane();
             return None;
         }
         let room = self.lanes.input_room().min(call.input.len());
@@ -199,15 +244,35 @@ impl<S: Splitter> ParallelDecoder<S> {
         match scan {
             Scan::More if self.splitter.piece_size() > self.cost.backlog => {
                 self.lanes.withdraw_allowance();
+                self.recall_lone_lane();
             }
             Scan::More => {}
             Scan::Cut(start, cost) => {
                 self.cost = cost;
                 self.close_lane(Input::Continues, Target::Pending(start));
             }
-            Scan::End => self.close_lane(Input::Ends, Target::Closed),
+            Scan::End => {
+                self.is_scan_over = true;
+                self.close_last_lane();
+            }
         }
         None
+    }
+
+    fn close_last_lane(&mut self) {
+        if !self.recall_lone_lane() {
+            self.close_lane(Input::Ends, Target::Closed);
+        }
+    }
+
+    /// Takes the newest lane back if it is the only one, now that no other is in sight.
+    fn recall_lone_lane(&mut self) -> bool {
+        let is_lone = self.lanes.has_only_one() && !self.keeps_lone_lane;
+        if is_lone {
+            self.lanes.recall();
+            self.target = Target::Recalled;
+        }
+        is_lone
     }
 
     fn close_lane(&mut self, end: Input, next: Target<S>) {
@@ -250,7 +315,8 @@ impl<S: Splitter> Decode for ParallelDecoder<S> {
         self.cost = PieceCost::default();
         self.serial_output = 0;
         self.is_scan_over = false;
-        self.is_serial_for_good = false;
+        self.is_piece_serial = false;
+        self.scanned.clear();
         self.ended = None;
     }
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::panic::resume_unwind;
 use std::sync::{Arc, PoisonError};
 use std::thread::{self, JoinHandle};
+use std::vec::Vec;
 
 use super::PieceCost;
 use super::worker::{Board, Lane, MIN_QUEUE, PARCEL, Parcel, Shared};
@@ -26,16 +27,18 @@ pub(super) enum Awaited {
     Output,
 }
 
-/// Threads that each decode one piece. Dropping this stops and joins them.
+/// Pieces in the order of the input, and the threads that decode them. Dropping this stops and joins the threads.
 pub(super) struct Lanes<D> {
     shared: Arc<Shared<D>>,
-    /// The thread of each lane on the board, and the memory set aside for it.
-    running: VecDeque<(JoinHandle<()>, u64)>,
+    handles: Vec<JoinHandle<()>>,
+    /// The memory set aside for each lane on the board.
+    reserved: VecDeque<u64>,
     threads: Threads,
     budget: u64,
-    /// The output being delivered, and how much of it has been.
+    /// The output being delivered.
     parcel: Parcel,
-    delivered: usize,
+    /// The input that a recalled lane left.
+    unread: VecDeque<Parcel>,
 }
 
 fn memory_of(cost: PieceCost) -> u64 {
@@ -46,16 +49,21 @@ impl<D: Decode + Send + 'static> Lanes<D> {
     pub(super) fn new(threads: Threads, budget: u64) -> Self {
         Self {
             shared: Arc::new(Shared::new()),
-            running: VecDeque::new(),
+            handles: Vec::new(),
+            reserved: VecDeque::new(),
             threads,
             budget,
             parcel: Parcel::default(),
-            delivered: 0,
+            unread: VecDeque::new(),
         }
     }
 
     pub(super) fn is_empty(&self) -> bool {
-        self.running.is_empty()
+        self.reserved.is_empty()
+    }
+
+    pub(super) fn has_only_one(&self) -> bool {
+        self.reserved.len() == 1
     }
 
     /// Whether a lane of this cost may start now.
@@ -65,14 +73,14 @@ impl<D: Decode + Send + 'static> Lanes<D> {
 
     fn admits(&self, board: &Board<D>, cost: PieceCost) -> bool {
         let busy = board.lanes.iter().filter(|lane| lane.outcome.is_none()).count();
-        // Finished lanes may wait behind a slow one, so that their threads' cores are not idle.
-        busy < self.threads.get()
+        // So that no core is idle, one lane stands ready, and finished ones wait behind a slow one.
+        busy <= self.threads.get()
             && board.lanes.len() / 2 < self.threads.get()
             && memory_of(cost) <= self.free_memory()
     }
 
     fn free_memory(&self) -> u64 {
-        self.budget - self.running.iter().map(|(_, memory)| memory).sum::<u64>()
+        self.budget - self.reserved.iter().sum::<u64>()
     }
 
     /// A used decoder for a piece of this cost. Other spares are freed as far as the piece needs
@@ -97,15 +105,23 @@ impl<D: Decode + Send + 'static> Lanes<D> {
         let number = board.oldest + board.lanes.len() as u64;
         let allowance = usize::try_from(cost.backlog / PARCEL as u64).unwrap_or(usize::MAX);
         board.lanes.push_back(Lane { allowance, ..Lane::default() });
-        board.starting.push_back((number, decoder));
-        let shared = Arc::clone(&self.shared);
-        let builder = thread::Builder::new().stack_size(STACK_SIZE);
-        if let Ok(thread) = builder.spawn(move || shared.serve(number, cost.decoder)) {
-            self.running.push_back((thread, memory_of(cost)));
-            return None;
+        if board.threads_at_work < self.threads.get() {
+            self.handles.retain(|thread| !thread.is_finished());
+            let shared = Arc::clone(&self.shared);
+            if let Ok(thread) =
+                thread::Builder::new().stack_size(STACK_SIZE).spawn(move || shared.serve())
+            {
+                self.handles.push(thread);
+                board.threads_at_work += 1;
+            }
         }
-        board.lanes.pop_back();
-        board.take_starting(number)
+        if board.threads_at_work == 0 {
+            board.lanes.pop_back();
+            return Some(decoder);
+        }
+        board.waiting.push_back((number, decoder, cost.decoder));
+        self.reserved.push_back(memory_of(cost));
+        None
     }
 
     /// How much input the newest lane takes now.
@@ -150,21 +166,35 @@ impl<D: Decode + Send + 'static> Lanes<D> {
         self.shared.wake_lanes.notify_all();
     }
 
+    /// Asks the only lane to stop where it is.
+    pub(super) fn recall(&mut self) {
+        if let Some(lane) = self.shared.lock().lanes.back_mut() {
+            lane.is_recalled = true;
+        }
+        self.shared.wake_lanes.notify_all();
+    }
+
+    /// The decoder of the recalled lane and the input that it left, once all its output is delivered.
+    pub(super) fn take_recalled(&mut self) -> Option<(D, VecDeque<Parcel>)> {
+        // It was the last to stop.
+        let (decoder, _) = self.shared.lock().spare_decoders.pop()?;
+        Some((decoder, core::mem::take(&mut self.unread)))
+    }
+
     /// Appends what is ready to `output[..*written]`. Returns `NeedsOutput` if more is ready,
     /// `NeedsInput` if not, or how the data ended.
     pub(super) fn receive(&mut self, output: &mut [u8], written: &mut usize) -> Result<Status> {
         loop {
-            let ready = &self.parcel.bytes[self.delivered..self.parcel.len];
+            let ready = self.parcel.unread();
             let count = ready.len().min(output.len() - *written);
             output[*written..][..count].copy_from_slice(&ready[..count]);
             *written += count;
-            self.delivered += count;
-            if count < ready.len() {
+            self.parcel.start += count;
+            if self.parcel.start < self.parcel.len {
                 return Ok(Status::NeedsOutput);
             }
             let mut board = self.shared.lock();
             board.recycle(core::mem::take(&mut self.parcel));
-            self.delivered = 0;
             let Some(lane) = board.lanes.front_mut() else { return Ok(Status::NeedsInput) };
             let was_full = !lane.takes_output();
             if let Some(parcel) = lane.output.pop_front() {
@@ -175,12 +205,16 @@ impl<D: Decode + Send + 'static> Lanes<D> {
                 continue;
             }
             let Some(outcome) = lane.outcome.take() else { return Ok(Status::NeedsInput) };
+            let (unread, is_recalled) = (core::mem::take(&mut lane.input), lane.is_recalled);
+            if is_recalled {
+                self.unread = unread;
+            } else {
+                unread.into_iter().for_each(|parcel| board.recycle(parcel));
+            }
             board.lanes.pop_front();
             board.oldest += 1;
             drop(board);
-            if let Some((thread, _)) = self.running.pop_front() {
-                let _ = thread.join();
-            }
+            self.reserved.pop_front();
             match outcome.unwrap_or_else(|panic| resume_unwind(panic)) {
                 Ok(Status::NeedsInput) => {}
                 ended => return ended,
@@ -218,7 +252,7 @@ impl<D> Drop for Lanes<D> {
     fn drop(&mut self) {
         self.shared.lock().is_cancelled = true;
         self.shared.wake_lanes.notify_all();
-        for (thread, _) in self.running.drain(..) {
+        for thread in self.handles.drain(..) {
             let _ = thread.join();
         }
     }

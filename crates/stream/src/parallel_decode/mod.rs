@@ -1,7 +1,7 @@
 //! A threaded decoder for any format whose input can be cut into pieces that decode on their own.
 //!
 //! A [`Splitter`] walks the input on the calling thread without decoding it. Each piece then
-//! streams through an ordinary decoder on a thread of its own, a *lane*. Only those decoders
+//! streams through an ordinary decoder on another thread, in a *lane*. Only those decoders
 //! produce bytes and errors, so both are the same as on one thread.
 
 mod decoder;

@@ -13,14 +13,24 @@ pub(super) const PARCEL: usize = 128 << 10;
 /// The parcels that a lane may queue in each direction, whatever its allowance.
 pub(super) const MIN_QUEUE: usize = 3;
 
-/// A buffer of [`PARCEL`] bytes, and the count of those in use.
+/// The parcels of output that the caller is woken for. A wake-up costs both threads time.
+const WAKE_BATCH: usize = 8;
+
+/// A buffer of [`PARCEL`] bytes, of which those in `start..len` are yet to be used.
 #[derive(Default)]
 pub(super) struct Parcel {
     pub(super) bytes: Vec<u8>,
+    pub(super) start: usize,
     pub(super) len: usize,
 }
 
-/// How a piece ended: `NeedsInput` if the next piece goes on from it, else as the data ends.
+impl Parcel {
+    pub(super) fn unread(&self) -> &[u8] {
+        &self.bytes[self.start..self.len]
+    }
+}
+
+/// How a lane ended: `NeedsInput` if another decoder or thread goes on from it, else as the data ends.
 pub(super) type Outcome = thread::Result<Result<Status>>;
 
 #[derive(Default)]
@@ -33,6 +43,8 @@ pub(super) struct Lane {
     pub(super) closed: Option<Input>,
     /// All input so far is decoded, and its output queued.
     pub(super) is_starved: bool,
+    /// The caller wants the decoder and the unread input back.
+    pub(super) is_recalled: bool,
     pub(super) outcome: Option<Outcome>,
 }
 
@@ -58,8 +70,10 @@ pub(super) struct Board<D> {
     pub(super) spare_parcels: Vec<Vec<u8>>,
     /// Decoders between pieces, each with the memory it may be holding.
     pub(super) spare_decoders: Vec<(D, u64)>,
-    /// The decoder for a thread that is being started. It is still here if that fails.
-    pub(super) starting: VecDeque<(u64, D)>,
+    /// The lanes that no thread has taken up yet: number, decoder, and the decoder's memory.
+    pub(super) waiting: VecDeque<(u64, D, u64)>,
+    /// The threads that will look at `waiting` again.
+    pub(super) threads_at_work: usize,
     pub(super) is_cancelled: bool,
 }
 
@@ -69,18 +83,14 @@ impl<D> Board<D> {
     }
 
     pub(super) fn empty_parcel(&mut self) -> Parcel {
-        Parcel { bytes: self.spare_parcels.pop().unwrap_or_else(|| std::vec![0; PARCEL]), len: 0 }
+        let bytes = self.spare_parcels.pop().unwrap_or_else(|| std::vec![0; PARCEL]);
+        Parcel { bytes, start: 0, len: 0 }
     }
 
     pub(super) fn recycle(&mut self, parcel: Parcel) {
         if !parcel.bytes.is_empty() {
             self.spare_parcels.push(parcel.bytes);
         }
-    }
-
-    pub(super) fn take_starting(&mut self, number: u64) -> Option<D> {
-        let index = self.starting.iter().position(|&(lane, _)| lane == number)?;
-        self.starting.remove(index).map(|(_, decoder)| decoder)
     }
 }
 
@@ -97,7 +107,8 @@ impl<D> Shared<D> {
             oldest: 0,
             spare_parcels: Vec::new(),
             spare_decoders: Vec::new(),
-            starting: VecDeque::new(),
+            waiting: VecDeque::new(),
+            threads_at_work: 0,
             is_cancelled: false,
         };
         Self { board: Mutex::new(board), wake_lanes: Condvar::new(), wake_caller: Condvar::new() }
@@ -121,67 +132,80 @@ impl<D> Shared<D> {
 }
 
 impl<D: Decode> Shared<D> {
-    /// The body of the thread of lane `number`, whose decoder holds up to `memory` bytes.
-    pub(super) fn serve(&self, number: u64, memory: u64) {
-        let Some(mut decoder) = self.lock().take_starting(number) else { return };
-        // A panic travels to the caller, which would otherwise wait for ever.
-        let outcome = catch_unwind(AssertUnwindSafe(|| self.decode_piece(number, &mut decoder)));
-        let Some(outcome) = outcome.transpose() else { return };
+    /// The body of a thread: it goes from lane to lane, and ends when none is waiting.
+    pub(super) fn serve(&self) {
         let mut board = self.lock();
-        board.lane(number).outcome = Some(outcome);
-        board.spare_decoders.push((decoder, memory));
-        drop(board);
-        self.wake_caller.notify_one();
+        while let Some((number, mut decoder, memory)) = board.waiting.pop_front() {
+            drop(board);
+            // A panic travels to the caller, which would otherwise wait for ever.
+            let outcome =
+                catch_unwind(AssertUnwindSafe(|| self.decode_piece(number, &mut decoder)));
+            let Some(outcome) = outcome.transpose() else { return };
+            board = self.lock();
+            board.lane(number).outcome = Some(outcome);
+            board.spare_decoders.push((decoder, memory));
+            self.wake_caller.notify_one();
+        }
+        board.threads_at_work -= 1;
     }
 
     /// `None` if the work is cancelled.
     fn decode_piece(&self, number: u64, decoder: &mut D) -> Option<Result<Status>> {
-        let (mut input, mut read) = (Parcel::default(), 0);
-        let mut output = self.lock().empty_parcel();
+        let (mut input, mut output) = (Parcel::default(), self.lock().empty_parcel());
         // The last call had no input and made no output, so there is nothing left in the decoder.
         let mut is_drained = false;
-        loop {
+        let status = loop {
             let mut board = self.wait_for(number, |lane| {
-                !is_drained || !lane.input.is_empty() || lane.closed.is_some()
+                !is_drained || !lane.input.is_empty() || lane.closed.is_some() || lane.is_recalled
             })?;
-            if read == input.len {
+            if board.lane(number).is_recalled {
+                break Ok(Status::NeedsInput);
+            }
+            if input.unread().is_empty() {
                 if !board.lane(number).takes_input() {
                     self.wake_caller.notify_one();
                 }
                 let next = board.lane(number).input.pop_front().unwrap_or_default();
                 board.recycle(core::mem::replace(&mut input, next));
-                read = 0;
             }
             let lane = board.lane(number);
             let closed = lane.closed.filter(|_| lane.input.is_empty());
             drop(board);
 
-            let offered = &input.bytes[read..input.len];
             let end = closed.unwrap_or(Input::Continues);
-            let step = decoder.decode(offered, &mut output.bytes[output.len..], end);
-            read += step.read;
+            let step = decoder.decode(input.unread(), &mut output.bytes[output.len..], end);
+            is_drained = step.status == Ok(Status::NeedsInput) && step.read + step.written == 0;
+            input.start += step.read;
             output.len += step.written;
-            let needs_input = step.status == Ok(Status::NeedsInput);
-            is_drained = needs_input && offered.is_empty() && step.written == 0;
-            let is_over = matches!(step.status, Err(_) | Ok(Status::Done))
-                || (is_drained && closed.is_some());
-
-            if output.len == PARCEL || is_drained || is_over {
-                let mut board = self.wait_for(number, Lane::takes_output)?;
-                if output.len > 0 {
-                    let next = if is_over { Parcel::default() } else { board.empty_parcel() };
-                    board.lane(number).output.push_back(core::mem::replace(&mut output, next));
-                }
-                if is_over {
-                    board.recycle(input);
-                    board.recycle(output);
-                    return Some(step.status);
-                }
-                let lane = board.lane(number);
-                lane.is_starved = is_drained && lane.input.is_empty();
-                drop(board);
-                self.wake_caller.notify_one();
+            if matches!(step.status, Err(_) | Ok(Status::Done)) || (is_drained && closed.is_some())
+            {
+                break step.status;
             }
+            if output.len == PARCEL || is_drained {
+                self.publish(number, &mut output, is_drained)?;
+            }
+        };
+        let mut board = self.lock();
+        board.lane(number).input.push_front(input);
+        board.lane(number).output.push_back(output);
+        Some(status)
+    }
+
+    /// Queues `output`, and puts an empty parcel in its place.
+    fn publish(&self, number: u64, output: &mut Parcel, is_drained: bool) -> Option<()> {
+        let mut board = self.wait_for(number, Lane::takes_output)?;
+        if output.len > 0 {
+            let full = core::mem::replace(output, board.empty_parcel());
+            board.lane(number).output.push_back(full);
         }
+        let is_oldest = number == board.oldest;
+        let lane = board.lane(number);
+        lane.is_starved = is_drained && lane.input.is_empty();
+        let is_urgent = is_drained || !lane.takes_output() || lane.output.len() >= WAKE_BATCH;
+        drop(board);
+        if is_oldest && is_urgent {
+            self.wake_caller.notify_one();
+        }
+        Some(())
     }
 }

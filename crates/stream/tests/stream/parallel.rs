@@ -121,7 +121,8 @@ fn pieces_overlap_as_far_as_threads_and_memory_allow() {
             let splitter = EvenPieces { meeting: Arc::clone(&meeting), scanned: 0 };
             let mut decoder = ParallelDecoder::new(splitter, Threads::new(threads), budget);
             assert!(kit::decode(&mut decoder, &data, split).unwrap() == data);
-            assert_eq!(meeting.most(), at_once);
+            // Where no lane fits, the first decoder may take all the pieces.
+            assert_eq!(meeting.most().max(1), at_once);
             drop(decoder);
             assert_eq!(Arc::strong_count(&meeting), 1, "a thread is left");
         }

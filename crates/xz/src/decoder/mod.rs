@@ -1,5 +1,6 @@
 //! The decoder that owns its memory.
 
+mod inner_threads;
 mod options;
 mod serial;
 #[cfg(feature = "threads")]

@@ -1,10 +1,10 @@
 use lzmakit_filters::{Chain, Convert, FilteredDecoder};
 use lzmakit_lzma_core::Transfer;
 use lzmakit_lzma2::{Lzma2Decoder, Lzma2DecoderOptions};
-use lzmakit_stream::{Decode, ErrorKind, Input, Limits, Result, Status, Step, Threads};
+use lzmakit_stream::{Decode, ErrorKind, Input, Limits, Result, Status, Step};
 
 use super::XzDecoderOptions;
-use crate::format::BlockFields;
+use super::inner_threads::InnerThreads;
 use crate::machine::{AnyCheck, Container, Framing, Payload, Verify};
 
 /// Decodes a file from its start, or from any place whose framing is known. It gives errors their
@@ -17,15 +17,6 @@ pub(crate) struct SerialDecoder {
     position: u64,
     /// The decoder was put at the start of a block's data, and has yet to act on the header.
     is_start_due: bool,
-}
-
-/// Threads for LZMA2 to use inside one block, and the memory that they may take.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct InnerThreads {
-    pub(super) threads: Threads,
-    pub(super) memory: u64,
-    /// Whether a block is of a kind that gains by them.
-    pub(super) suit: fn(&BlockFields) -> bool,
 }
 
 #[derive(Debug)]
@@ -89,7 +80,7 @@ impl Decode for SerialDecoder {
         let mut step = Transfer::step(input, output, end, |transfer| {
             if core::mem::take(&mut self.is_start_due) {
                 self.container.start_verifier()?;
-                self.payload.start(self.container.framing.header())?;
+                self.payload.start(&self.container.framing)?;
             }
             self.container.run(&mut self.payload, transfer, end)
         });
@@ -105,13 +96,14 @@ impl Decode for SerialDecoder {
 }
 
 impl Payload for HeapPayload {
-    fn start(&mut self, header: &BlockFields) -> Result<()> {
+    fn start(&mut self, framing: &Framing) -> Result<()> {
+        let header = framing.header();
         let mut options = Lzma2DecoderOptions::new(header.dictionary_size).with_limits(self.limits);
         if let Some(size) = header.uncompressed_size() {
             options = options.with_size_bound(size);
         }
-        if let Some(inner) = self.inner_threads.take().filter(|inner| (inner.suit)(header)) {
-            options = options.with_threads(inner.threads).with_threading_memory(inner.memory);
+        if let Some(inner_threads) = self.inner_threads.take() {
+            options = inner_threads.offer(framing, options);
         }
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder.get_mut().restart(&options).map(|()| decoder)?,

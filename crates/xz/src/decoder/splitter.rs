@@ -5,7 +5,7 @@
 use lzmakit_lzma2::{Boundary, ChunkScanner, heap_usage};
 use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
 
-use super::serial::InnerThreads;
+use super::inner_threads::InnerThreads;
 use super::{SerialDecoder, XzDecoderOptions};
 use crate::format::{BlockFields, Faulty};
 use crate::machine::Framing;
@@ -80,11 +80,7 @@ impl BlockSplitter {
     }
 
     fn inner_threads(&self) -> InnerThreads {
-        InnerThreads {
-            threads: self.options.threads(),
-            memory: self.budget / 2,
-            suit: gains_by_inner_threads,
-        }
+        InnerThreads { threads: self.options.threads(), memory: self.budget / 2 }
     }
 
     /// Advances `input` by one byte of framing or one stretch of data.
@@ -119,7 +115,7 @@ impl BlockSplitter {
         let may_need_them =
             core::mem::take(&mut self.walk.has_resets) || self.walk.piece_cost.is_none();
         let header = self.walk.framing.header();
-        let has_inner_threads = may_need_them && gains_by_inner_threads(header);
+        let has_inner_threads = may_need_them && InnerThreads::suit(&self.walk.framing);
         let mut cost = self.cost_from(header);
         let is_covered =
             |piece: PieceCost| cost.decoder <= piece.decoder && cost.backlog <= piece.backlog;
@@ -151,12 +147,6 @@ impl BlockSplitter {
         };
         PieceCost { decoder, backlog }
     }
-}
-
-/// Whether a block may be long enough to have dictionary resets, or has filters to run meanwhile.
-fn gains_by_inner_threads(header: &BlockFields) -> bool {
-    let usual = (4 * u64::from(header.dictionary_size)).max(2 * MIN_PIECE);
-    header.uncompressed_size().is_none_or(|size| size > usual) || !header.filters().is_empty()
 }
 
 impl Splitter for BlockSplitter {

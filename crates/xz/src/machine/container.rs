@@ -2,11 +2,12 @@ use lzmakit_lzma_core::Transfer;
 use lzmakit_stream::{Input, Result, Status};
 
 use super::{Framing, Verify};
-use crate::format::{BlockFields, Check, Fault, MAX_FILTERS};
+use crate::format::{Check, Fault, MAX_FILTERS};
 
 /// Turns the compressed data of blocks into their decoded bytes: LZMA2, then the filters.
 pub(crate) trait Payload<const FILTERS: usize = MAX_FILTERS> {
-    fn start(&mut self, header: &BlockFields<FILTERS>) -> Result<()>;
+    /// Gets ready for the block whose header `framing` has just read.
+    fn start(&mut self, framing: &Framing<FILTERS>) -> Result<()>;
 
     /// Moves `transfer` on. `Done` comes right after the last byte of the block's data.
     fn run(&mut self, transfer: &mut Transfer<'_>) -> Result<Status>;
@@ -62,7 +63,7 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
                     transfer.input = rest;
                     if self.framing.is_in_data() {
                         outcome = self.start_verifier();
-                        payload.start(self.framing.header())?;
+                        payload.start(&self.framing)?;
                     }
                 }
                 outcome

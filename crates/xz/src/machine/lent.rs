@@ -3,9 +3,8 @@ use lzmakit_lzma_core::{Literals, Transfer, Window};
 use lzmakit_lzma2::Lzma2Machine;
 use lzmakit_stream::{Input, Result, Status, Step};
 
-use super::{Container, Payload, Verify};
+use super::{Container, Framing, Payload, Verify};
 use crate::Check;
-use crate::format::BlockFields;
 
 /// An .xz decoder that owns no window and needs no allocator, used as an [`Lzma2Machine`] is.
 ///
@@ -81,7 +80,8 @@ impl<L: Literals, V: Verify, C: Convert, const FILTERS: usize> XzMachine<L, V, C
 impl<L: Literals, C: Convert, W: Window + ?Sized, const FILTERS: usize> Payload<FILTERS>
     for (&mut Blocks<L, C, FILTERS>, &mut W)
 {
-    fn start(&mut self, header: &BlockFields<FILTERS>) -> Result<()> {
+    fn start(&mut self, framing: &Framing<FILTERS>) -> Result<()> {
+        let header = framing.header();
         let (blocks, window) = self;
         if let Some(carry) = blocks.carry.first_mut() {
             carry.clear();
