@@ -20,7 +20,7 @@ mod simd;
 
 #[cfg(feature = "alloc")]
 pub use pages::{OutOfMemory, Pages};
-pub use prefetch::prefetch;
+pub use prefetch::{prefetch, prefetch_far};
 #[doc(hidden)]
 pub use range_step::{Descent, direct_step, tree_step};
 #[doc(hidden)]

@@ -16,6 +16,11 @@ impl Properties {
 
     pub(crate) const ZERO: Self = Self { lc: 0, lp: 0, pb: 0 };
 
+    /// What the encoder parses by until it has measured the data. A parse priced by phase makes the
+    /// phases differ, so that a higher `pb` would seem to pay where it does not.
+    #[cfg(feature = "encoder")]
+    pub(crate) const PHASELESS: Self = Self { pb: 0, ..Self::DEFAULT };
+
     /// Properties from their parts.
     ///
     /// # Errors

@@ -21,9 +21,8 @@ pub(crate) fn hash_short(bytes: [u8; 4], len: usize) -> u32 {
 /// Hashes every key in a piece of text, in loops that the compiler vectorises.
 pub(crate) struct Hasher {
     key_len: usize,
-    /// The hash of the four bytes at each offset.
+    /// The hash of the bytes at each offset: first of four, and in the end of the whole key.
     words: [u32; PIECE + MAX_KEY + GROUP],
-    keys: [u32; PIECE],
 }
 
 /// The count of hashes that the loops keep in registers.
@@ -32,7 +31,7 @@ const GROUP: usize = 32;
 impl Hasher {
     #[inline(always)]
     pub(crate) fn new(key_len: usize) -> Self {
-        Self { key_len, words: [0; _], keys: [0; _] }
+        Self { key_len, words: [0; _] }
     }
 
     /// The hashes of the keys that start at `indices`, of which there are at most [`PIECE`].
@@ -48,24 +47,20 @@ impl Hasher {
                 *word = hash_short((byte(0) | byte(1) | byte(2) | byte(3)).to_le_bytes(), word_len);
             }
         }
-        if last_word == 0 {
-            return &self.words[..indices.len()];
-        }
-        let groups = self.keys.as_chunks_mut::<GROUP>().0.iter_mut();
-        for (keys, start) in groups.zip((0..indices.len()).step_by(GROUP)) {
-            let words = |offset: usize| {
-                *self.words[start + offset..].first_chunk::<GROUP>().expect("in range")
-            };
-            // The last word may overlap the one before it.
-            let mut sums = words(last_word);
-            for offset in (0..last_word).step_by(4) {
-                let words = words(offset);
-                sums.iter_mut()
-                    .zip(words)
-                    .for_each(|(sum, word)| *sum = sum.wrapping_mul(COMBINE).wrapping_add(word));
+        // Two hashes of `width` bytes make one of up to twice as many; the last two may overlap.
+        let mut width = word_len;
+        while width < self.key_len {
+            let shift = width.min(self.key_len - width);
+            width += shift;
+            let multiplier = COMBINE.wrapping_mul(2 * width as u32 + 1);
+            for start in (0..indices.len() + self.key_len - width).step_by(GROUP) {
+                let later: [u32; GROUP] =
+                    *self.words[start + shift..].first_chunk().expect("there is a group to spare");
+                for (word, later) in self.words[start..][..GROUP].iter_mut().zip(later) {
+                    *word = word.wrapping_mul(multiplier).wrapping_add(later);
+                }
             }
-            *keys = sums;
         }
-        &self.keys[..indices.len()]
+        &self.words[..indices.len()]
     }
 }

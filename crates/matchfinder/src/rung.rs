@@ -14,8 +14,10 @@ use crate::hash::{Hasher, MAX_KEY, PIECE};
 use crate::marks::append_marked;
 use crate::table::{Batch, SMALLEST_BITS, Table};
 
-/// A sampled rung repeats a distance only this often, so that a long match is measured seldom.
-const REPEAT_INTERVAL: usize = 128;
+/// The most positions for which a sampled key's distance stands.
+const SPREAD: usize = 16;
+/// Inside a very long match, one key in this many is entered.
+const SPARSE_STEP: usize = 16;
 
 /// One table of a ladder. It fills one row of candidates with the distance to the nearest earlier
 /// occurrence of the next `key_len` bytes.
@@ -37,8 +39,8 @@ impl Rung {
     }
 
     /// Uses only one key in `1 << bits`, and at least one in 256. The choice goes by the key's
-    /// bytes, so both ends of a match choose the same keys. The row then shows a long match only
-    /// here and there.
+    /// bytes, so both ends of a match choose the same keys. The row may then show a match a few
+    /// positions late, and keep showing it when fewer than `key_len` bytes are left.
     #[must_use]
     pub const fn sampled(self, bits: u32) -> Self {
         Self { sample_bits: if bits < 8 { bits } else { 8 }, ..self }
@@ -104,26 +106,33 @@ impl Kernel for Scan<'_> {
         let mut sampler =
             Sampler { bits: sample_bits, offsets: [0; _], hashes: [0; _], distances: [0; _] };
 
+        let mut unwanted = [0; MAX_KEY];
+
         // A key is entered by the scan that sees its last byte, which may be the next one.
         let unfinished = text.position(stretch.start).min(key_len as u64 - 1) as usize;
         let keys_end = (stretch.end + 1).saturating_sub(key_len);
         let mut start = stretch.start - unfinished;
+        // Where the last piece ended inside a match, that match's distance.
+        let mut last = 0;
         while start < keys_end {
             let end =
                 keys_end.min(if start < stretch.start { stretch.start } else { start + PIECE });
             let (hashes, position) = (hasher.hash(text, start..end), text.position(start) as u32);
-            // What keys from before the stretch write here is overwritten.
-            let mut unwanted = [0; MAX_KEY];
             let distances = match start.checked_sub(stretch.start) {
                 Some(column) => &mut row[column..][..hashes.len()],
                 None => &mut unwanted[..hashes.len()],
             };
-            if sample_bits == 0 {
+            let span = end - start + key_len - 1;
+            if sample_bits == 0 && last > 0 && text.wide_match_len(simd, start, last, span) == span
+            {
+                sampler.enter_sparsely(table, &mut batch, hashes, position);
+                distances.fill(last);
+            } else if sample_bits == 0 {
                 table.swap(&mut batch, hashes, position, 0..hashes.len() as u32, distances);
             } else {
                 sampler.swap(simd, table, &mut batch, hashes, position, distances);
             }
-            start = end;
+            (start, last) = (end, distances[distances.len() - 1]);
         }
         row[keys_end.saturating_sub(stretch.start)..].fill(0);
     }
@@ -137,6 +146,24 @@ struct Sampler {
 }
 
 impl Sampler {
+    /// Enters a few of the keys of a piece that only repeats earlier text. They keep this copy
+    /// within reach after the earlier one has left the window.
+    #[inline(always)]
+    fn enter_sparsely(
+        &mut self,
+        table: &mut Table,
+        batch: &mut Batch,
+        hashes: &[u32],
+        position: u32,
+    ) {
+        let count = hashes.len() / SPARSE_STEP;
+        for (hash, keys) in self.hashes.iter_mut().zip(hashes.as_chunks::<SPARSE_STEP>().0) {
+            *hash = keys[0];
+        }
+        let offsets = (0..count as u32).map(|key| key * SPARSE_STEP as u32);
+        table.swap(batch, &self.hashes[..count], position, offsets, &mut self.distances[..count]);
+    }
+
     /// As [`Table::swap`], for the chosen keys only.
     #[inline(always)]
     fn swap(
@@ -175,11 +202,13 @@ impl Sampler {
         );
 
         distances.fill(0);
-        let mut last = (0, 0);
+        // A distance stands until the next chosen key, or for a few positions if that is far.
         for (&offset, &distance) in offsets.iter().zip(&*found) {
-            let this = (distance, usize::from(offset) / REPEAT_INTERVAL);
-            distances[usize::from(offset)] = distance * u32::from(this != last);
-            last = this;
+            let rest = &mut distances[usize::from(offset)..];
+            match rest.first_chunk_mut() {
+                Some(spread) => *spread = [distance; SPREAD],
+                None => rest.fill(distance),
+            }
         }
     }
 }

@@ -6,13 +6,13 @@
 
 use core::ops::Range;
 
-use lzmakit_arch::{Simd, prefetch};
+use lzmakit_arch::{Simd, prefetch_far};
 
 use crate::marks::append_marked;
 use crate::{Candidates, Text};
 
 /// How far back the first comparison of a sighting looks; the rest of its 32 bytes lie ahead.
-const NEAR_BACK: usize = 8;
+const NEAR_BACK: usize = 10;
 
 /// A match at its full extent.
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +29,9 @@ pub struct Run {
     pub distance: u32,
     /// Bit `i` is set if the byte `i` after the run's end matches. At least the low six are known.
     pub beyond: u32,
+    /// From the top bit down, whether each byte before the run's start matches, for the few that
+    /// are known.
+    pub before: u32,
 }
 
 /// Where to look for runs.
@@ -46,6 +49,12 @@ impl<'a> Field<'a> {
     pub fn new(text: Text<'a>, candidates: &'a Candidates) -> Self {
         let (cells, stride) = candidates.cells();
         Self { text, cells, stride, first_index: candidates.stretch().start }
+    }
+
+    /// The text.
+    #[inline(always)]
+    pub fn text(&self) -> Text<'a> {
+        self.text
     }
 
     /// The candidate in `row` at `index`.
@@ -126,8 +135,8 @@ impl Sightings {
             for &place in &self.places[first..len] {
                 let offset = usize::from(place) % BLOCK;
                 let source = (start + offset).wrapping_sub(cells[offset] as usize);
-                prefetch(bytes, source.wrapping_sub(NEAR_BACK));
-                prefetch(bytes, source.wrapping_add(31 - NEAR_BACK));
+                prefetch_far(bytes, source.wrapping_sub(NEAR_BACK));
+                prefetch_far(bytes, source.wrapping_add(31 - NEAR_BACK));
             }
         }
         (self.len, self.indices) = (len, start..start + count);
@@ -161,10 +170,12 @@ impl Sightings {
         let equal = text.equal_bytes(simd, sighted - NEAR_BACK, distance);
         let mut back = (equal << (32 - NEAR_BACK)).leading_ones() as usize;
         let mut ahead = (equal >> NEAR_BACK).trailing_ones() as usize;
+        let mut before = equal << (32 - NEAR_BACK) << back;
         let mut beyond = equal >> NEAR_BACK >> ahead;
         if (back == NEAR_BACK) | (ahead > 32 - NEAR_BACK - 6) {
-            back =
-                text.equal_bytes(simd, sighted - Self::MAX_BACK, distance).leading_ones() as usize;
+            let equal = text.equal_bytes(simd, sighted - Self::MAX_BACK, distance);
+            back = equal.leading_ones() as usize;
+            before = equal.unbounded_shl(back as u32);
             ahead = text.wide_match_len(
                 simd,
                 sighted,
@@ -174,7 +185,15 @@ impl Sightings {
             beyond = text.equal_bytes(simd, sighted + ahead, distance);
         }
         let start = (sighted - back).max(bounds.start).max(text.first_index() + distance as usize);
-        Run { row, sighted, start, len: bounds.end.min(sighted + ahead) - start, distance, beyond }
+        Run {
+            row,
+            sighted,
+            start,
+            len: bounds.end.min(sighted + ahead) - start,
+            distance,
+            beyond,
+            before,
+        }
     }
 }
 

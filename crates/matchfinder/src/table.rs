@@ -1,12 +1,12 @@
 //! The hash table of a rung: for each hash, the last position that had it.
 
-use lzmakit_arch::{OutOfMemory, Pages, prefetch};
+use lzmakit_arch::{OutOfMemory, Pages, prefetch_far};
 
 use crate::hash::PIECE;
 
 pub(crate) const SMALLEST_BITS: u32 = 8;
 /// How many keys ahead of its use an entry is requested.
-const PREFETCH_DISTANCE: usize = 40;
+const PREFETCH_DISTANCE: usize = 96;
 
 #[derive(Debug)]
 pub(crate) struct Table {
@@ -55,7 +55,7 @@ impl Table {
     /// Keeps the table in proportion to the distinct keys, of which `coming` may soon be added.
     /// Short and repetitive inputs get small tables, which stay in the caches.
     pub(crate) fn make_room(&mut self, coming: usize) -> Result<(), OutOfMemory> {
-        let wanted = 2 * (self.new_keys + coming as u64);
+        let wanted = 3 * (self.new_keys + coming as u64);
         let mut bits = self.max_bits;
         while bits >= SMALLEST_BITS + 2 && 1 << (bits - 2) >= wanted {
             bits -= 2;
@@ -116,14 +116,14 @@ impl Table {
         }
 
         let entries = &mut *self.entries;
-        for &slot in &slots[..PREFETCH_DISTANCE] {
-            prefetch(entries, slot as usize);
+        for &slot in &slots[..count.min(PREFETCH_DISTANCE)] {
+            prefetch_far(entries, slot as usize);
         }
         let (groups, rest) = distances.as_chunks_mut::<8>();
         for (group, old) in groups.iter_mut().enumerate() {
             for (lane, old) in old.iter_mut().enumerate() {
                 let key = 8 * (group % (PIECE / 8)) + lane;
-                prefetch(entries, slots[key + PREFETCH_DISTANCE] as usize);
+                prefetch_far(entries, slots[key + PREFETCH_DISTANCE] as usize);
                 *old = core::mem::replace(&mut entries[slots[key] as usize], new[key]);
             }
         }

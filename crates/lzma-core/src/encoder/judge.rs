@@ -14,21 +14,23 @@ use super::price::{Meter, Price};
 use crate::Properties;
 use crate::model::LiteralTable;
 
-/// What a change must be seen to save, in bits: a few times what the model's reset costs.
-const WORTH_A_RESET: u32 = 16_000;
+/// What a change must be seen to save, in bits: more than the model's reset costs.
+const WORTH_A_RESET: u32 = 6000;
 /// The first choice needs no reset, but the first slice may be unlike the rest.
 const WORTH_A_START: u32 = 800;
 /// Packets are tried in runs of this many.
 const SAMPLE: usize = 128;
+const MIN_PACKETS: usize = 40 * SAMPLE;
 
 /// How hard to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Scrutiny {
-    /// Pairs of `lc` and `lp`, the default first.
+    /// Pairs of `lc` and `lp`.
     pub(super) literal_bits: &'static [(u32, u32)],
-    /// Values of `pb`, the default first.
+    /// Values of `pb`.
     pub(super) phase_bits: &'static [u32],
-    /// One sample in this many is tried.
+    /// One sample in this many is tried in the first slice, and in the others.
+    pub(super) one_in_first: usize,
     pub(super) one_in: usize,
 }
 
@@ -57,18 +59,18 @@ struct Rival<T> {
 }
 
 impl<T> Contest<T> {
-    fn new(models: impl Iterator<Item = T>) -> Self {
+    fn new(models: impl Iterator<Item = T>, holder: usize) -> Self {
         Self {
             rivals: models.map(|model| Rival { model, meter: 0, lead: 0, total: 0 }).collect(),
-            holder: 0,
+            holder,
         }
     }
 
-    /// Closes a slice, and returns the best lead.
-    fn tally(&mut self) -> u64 {
-        let held = self.rivals[self.holder].meter;
+    /// Closes a slice of which one sample in `one_in` was tried, and returns the best lead.
+    fn tally(&mut self, one_in: usize) -> u64 {
+        let held = self.rivals[self.holder].meter * one_in as u64;
         for rival in &mut self.rivals {
-            rival.lead = (rival.lead + held).saturating_sub(rival.meter);
+            rival.lead = (rival.lead + held).saturating_sub(rival.meter * one_in as u64);
             rival.total += core::mem::take(&mut rival.meter);
         }
         self.rivals.iter().map(|rival| rival.lead).max().unwrap_or(0)
@@ -91,6 +93,7 @@ impl<T> Contest<T> {
 #[derive(Debug)]
 pub(super) struct Judge {
     scrutiny: Scrutiny,
+    opening: Properties,
     literals: Contest<(Properties, Vec<LiteralTable>)>,
     phases: Contest<Coder>,
     /// The count of packets seen, which spaces the samples evenly across slices.
@@ -98,27 +101,30 @@ pub(super) struct Judge {
 }
 
 impl Judge {
-    pub(super) fn new(scrutiny: Scrutiny) -> Self {
+    /// A judge that keeps `opening` until something is seen to be better.
+    pub(super) fn new(scrutiny: Scrutiny, opening: Properties) -> Self {
         Self {
             scrutiny,
-            literals: Contest::new([].into_iter()),
-            phases: Contest::new([].into_iter()),
+            opening,
+            literals: Contest::new([].into_iter(), 0),
+            phases: Contest::new([].into_iter(), 0),
             seen: 0,
         }
     }
 
     /// The properties to code `parsed` with.
     pub(super) fn choose(&mut self, text: Text<'_>, parsed: &Parsed) -> Properties {
-        let bar = if self.seen == 0 { WORTH_A_START } else { WORTH_A_RESET };
+        let (one_in, bar) = match self.seen {
+            0 => (self.scrutiny.one_in_first, WORTH_A_START),
+            _ => (self.scrutiny.one_in, WORTH_A_RESET),
+        };
         // A handful of samples says little, and setting up the rivals costs more than they do.
-        if self.phases.rivals.is_empty() && parsed.packets.len() < SAMPLE * self.scrutiny.one_in * 2
-        {
+        if self.phases.rivals.is_empty() && parsed.packets.len() < MIN_PACKETS {
             self.seen += parsed.packets.len() as u64;
-            return Properties::DEFAULT;
+            return self.opening;
         }
-        self.hear(text, parsed);
-        let lead = self.literals.tally() + self.phases.tally();
-        if lead * self.scrutiny.one_in as u64 > u64::from(Price::bits(bar).0) {
+        self.hear(text, parsed, one_in);
+        if self.literals.tally(one_in) + self.phases.tally(one_in) > u64::from(Price::bits(bar).0) {
             self.literals.promote_leader();
             self.phases.promote_leader();
         }
@@ -128,27 +134,32 @@ impl Judge {
     /// The properties that cost least over all that was [heard](Self::hear).
     pub(super) fn verdict(mut self) -> Properties {
         if self.phases.rivals.is_empty() {
-            return Properties::DEFAULT;
+            return self.opening;
         }
-        self.literals.tally();
-        self.phases.tally();
+        self.literals.tally(1);
+        self.phases.tally(1);
         self.properties(self.literals.cheapest(), self.phases.cheapest())
     }
 
-    /// Codes samples of `parsed` under every rival.
-    pub(super) fn hear(&mut self, text: Text<'_>, parsed: &Parsed) {
+    /// Codes one sample of `parsed` in `one_in` under every rival.
+    pub(super) fn hear(&mut self, text: Text<'_>, parsed: &Parsed, one_in: usize) {
         if self.phases.rivals.is_empty() {
-            let literals =
-                (0..self.scrutiny.literal_bits.len()).map(|number| self.properties(number, 0));
-            self.literals = Contest::new(literals.map(|properties| {
-                (properties, alloc::vec![[Probability::EVEN; _]; properties.literal_contexts()])
-            }));
-            let phases =
-                (0..self.scrutiny.phase_bits.len()).map(|number| self.properties(0, number));
-            self.phases =
-                Contest::new(phases.map(|properties| Coder { properties, ..Coder::new() }));
+            self.seat_rivals();
         }
-        dispatch(Hearing { judge: self, text, parsed });
+        dispatch(Hearing { judge: self, text, parsed, one_in });
+    }
+
+    fn seat_rivals(&mut self) {
+        let (Scrutiny { literal_bits, phase_bits, .. }, opening) = (self.scrutiny, self.opening);
+        let literals = (0..literal_bits.len()).map(|number| self.properties(number, 0));
+        let literals = literals
+            .map(|rival| (rival, alloc::vec![[Probability::EVEN; _]; rival.literal_contexts()]));
+        let holder = literal_bits.iter().position(|&bits| bits == (opening.lc(), opening.lp()));
+        self.literals = Contest::new(literals, holder.unwrap_or(0));
+        let phases = (0..phase_bits.len())
+            .map(|number| Coder { properties: self.properties(0, number), ..Coder::new() });
+        let holder = phase_bits.iter().position(|&bits| bits == opening.pb());
+        self.phases = Contest::new(phases, holder.unwrap_or(0));
     }
 
     fn properties(&self, literals: usize, phases: usize) -> Properties {
@@ -161,6 +172,7 @@ struct Hearing<'a> {
     judge: &'a mut Judge,
     text: Text<'a>,
     parsed: &'a Parsed,
+    one_in: usize,
 }
 
 impl Kernel for Hearing<'_> {
@@ -168,13 +180,12 @@ impl Kernel for Hearing<'_> {
 
     #[inline(always)]
     fn run(self, _: impl Simd) {
-        let Self { judge: Judge { scrutiny, literals, phases, seen }, text, parsed } = self;
+        let Self { judge: Judge { literals, phases, seen, .. }, text, parsed, one_in } = self;
         // Packets have no place of their own, and noise has no packets.
         let end = parsed.noise.first().map_or(parsed.range.end, |noise| noise.start);
         let (bytes, mut index) = (text.bytes(), parsed.range.start);
         for sample in parsed.packets.chunks(SAMPLE) {
-            let (start, is_chosen) =
-                (index, (*seen / SAMPLE as u64).is_multiple_of(scrutiny.one_in as u64));
+            let (start, is_chosen) = (index, (*seen / SAMPLE as u64).is_multiple_of(one_in as u64));
             index += sample.iter().map(|packet| packet.len()).sum::<usize>();
             *seen += sample.len() as u64;
             if !is_chosen || index > end {

@@ -6,20 +6,20 @@ use lzmakit_matchfinder::{Classic, Finder, Method, Rung, Structure, Window};
 use lzmakit_stream::{Cores, Error, ErrorKind, Limits, Result};
 
 use super::coder::Coder;
-use super::judge::Scrutiny;
+use super::judge::{Judge, Scrutiny};
 use super::packet::Packet;
 use super::parse::Worker;
 use super::probe::{self, PROBE_LEN};
 use super::tuning::{Parse, Tuning};
 use super::{LzmaOptions, MatchFinder};
 use crate::Properties;
+use crate::model::MAX_LEN;
 
-const SLICE_LEN: usize = 128 << 10;
 /// How many slices older than its own a parser's model is, and so how many threads one stream can
 /// keep busy.
 const LAG: usize = 16;
 /// Threads wait for one another at the end of a batch, so each should get many slices.
-const SLICES_PER_THREAD: usize = 24;
+const SLICES_PER_THREAD: usize = 16;
 /// A chunk that turns out not to shrink is copied from the window.
 const MIN_HISTORY: u32 = 128 << 10;
 
@@ -31,7 +31,7 @@ pub(super) struct Plan {
     pub(super) properties: Properties,
     /// How to choose others, if they are open and the format can change them.
     pub(super) scrutiny: Option<Scrutiny>,
-    /// Whether to choose them once, by a trial, for a format that cannot change them.
+    /// Whether to choose them by a trial on the first input instead.
     pub(super) probes: bool,
     pub(super) method: Method,
     /// The rows that hold the nearest matches of two, three and four bytes.
@@ -47,31 +47,49 @@ pub(super) struct Plan {
 impl Plan {
     pub(super) fn new(options: &LzmaOptions, chunked: bool) -> Result<Self> {
         options.validate()?;
-        let properties = options.properties().unwrap_or_default();
+        let tuning = Tuning::new(options.level(), options.mode);
+        let is_extreme = tuning.parse == Parse::Extreme;
+        let opening = if chunked && tuning.parse.needs_model() {
+            Properties::PHASELESS
+        } else {
+            Properties::DEFAULT
+        };
+        let properties = options.properties().unwrap_or(opening);
         if chunked && !properties.fits_lzma2() {
             return Err(Error::new(ErrorKind::InvalidOption, "lc + lp is at most 4 in LZMA2"));
         }
-        let tuning = Tuning::new(options.level(), options.mode);
-        let nice_len = options.nice_len.unwrap_or(tuning.nice_len) as usize;
+        let nice_len = options.nice_len.map_or(MAX_LEN, |len| len as usize);
         let method = method(options, &tuning, nice_len);
-        let threads = if cfg!(feature = "threads") { options.threads().get().min(LAG) } else { 1 };
+        // Each slice costs a few hundred bytes for starting from an older model, and long ones cost memory.
+        let share = 1 << (options.dictionary_size() / 32).ilog2();
+        let slice_len = match tuning.parse {
+            Parse::Lazy => 128 << 10,
+            Parse::Optimal(_) => share.clamp(128 << 10, 256 << 10),
+            Parse::Extreme => share.clamp(64 << 10, 512 << 10),
+        };
+        let lag = if is_extreme { LAG / 2 } else { LAG };
+        let threads = if cfg!(feature = "threads") { options.threads().get().min(lag) } else { 1 };
         let plan = Self {
             dictionary_size: options.dictionary_size(),
             preset_dictionary: options.preset_dictionary.clone(),
             properties,
-            scrutiny: tuning.scrutiny.filter(|_| chunked && options.properties().is_none()),
-            probes: !chunked && options.properties().is_none() && tuning.parse == Parse::Extreme,
+            scrutiny: (chunked && options.properties().is_none()).then_some(tuning.scrutiny),
+            probes: is_extreme && options.properties().is_none(),
             short_rows: [2, 3, 4]
                 .map(|len| method.key_lens().position(|key_len| key_len >= len).unwrap_or(0)),
             method,
             parse: tuning.parse,
             nice_len,
-            slice_len: SLICE_LEN,
-            lag: LAG,
+            slice_len,
+            lag,
             threads,
             cores: options.shared_cores.clone().unwrap_or_else(|| Cores::new(options.threads())),
         };
         Ok(plan)
+    }
+
+    pub(super) fn judge(&self) -> Option<Judge> {
+        self.scrutiny.map(|scrutiny| Judge::new(scrutiny, self.properties))
     }
 
     /// How many bytes before the pending ones the window keeps.

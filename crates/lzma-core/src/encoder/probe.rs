@@ -1,4 +1,4 @@
-//! Chooses properties for a format that cannot change them, by a trial on the first input.
+//! Chooses a stream's first properties by a trial, which in LZMA1 is the only chance.
 
 use lzmakit_matchfinder::{Finder, OutOfMemory, Window};
 
@@ -13,7 +13,9 @@ use crate::Properties;
 pub(super) const PROBE_LEN: usize = 2 << 20;
 
 fn plan() -> Plan {
-    let options = LzmaOptions::new(Level::DEFAULT).with_dictionary_size(128 << 10);
+    let options = LzmaOptions::new(Level::DEFAULT)
+        .with_dictionary_size(128 << 10)
+        .with_properties(Properties::PHASELESS);
     Plan::new(&options, false).expect("these options are valid")
 }
 
@@ -27,14 +29,14 @@ pub(super) fn best_properties(sample: &[u8]) -> Result<Properties, OutOfMemory> 
     let mut window = Window::new(plan.history(), plan.slice_len);
     let mut finder = Finder::new(&plan.method, plan.dictionary_size);
     let (mut worker, mut parsed, mut judge) =
-        (Worker::default(), Parsed::default(), Judge::new(THOROUGH));
+        (Worker::default(), Parsed::default(), Judge::new(THOROUGH, Properties::DEFAULT));
     // The parser keeps what it learns from one slice to the next.
     worker.study(&plan, None);
     for slice in sample.chunks(plan.slice_len) {
         window.append(slice)?;
         finder.scan(window.text(), window.pending(), &mut worker.candidates)?;
         worker.parse(&plan, window.text(), &mut parsed);
-        judge.hear(window.text(), &parsed);
+        judge.hear(window.text(), &parsed, 1);
         window.consume();
     }
     Ok(judge.verdict())

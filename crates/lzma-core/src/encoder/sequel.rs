@@ -40,7 +40,7 @@ pub(super) struct Sequel<F> {
 
 impl<F: Framing> Sequel<F> {
     pub(super) fn new(plan: &Plan, framing: F) -> Self {
-        Self { framing, judge: plan.scrutiny.map(Judge::new), properties: plan.properties }
+        Self { framing, judge: plan.judge(), properties: plan.properties }
     }
 
     pub(super) fn framing(&self) -> &F {
@@ -63,7 +63,7 @@ impl<F: Framing> Sequel<F> {
     }
 
     pub(super) fn forget_history(&mut self, plan: &Plan) {
-        (self.judge, self.properties) = (plan.scrutiny.map(Judge::new), plan.properties);
+        (self.judge, self.properties) = (plan.judge(), plan.properties);
     }
 
     pub(super) fn reset(&mut self) {

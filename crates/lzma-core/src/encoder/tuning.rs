@@ -7,11 +7,18 @@ use super::{Level, Mode};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Parse {
     Lazy,
-    /// A position is passed over if the next costs at most `slack` quarter bits more.
-    Optimal {
-        slack: u32,
-    },
+    Optimal(Effort),
     Extreme,
+}
+
+/// How much the optimal parser looks at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Effort {
+    /// A position is passed over if the next one costs at most this many bits more: whatever
+    /// starts here can nearly always start there instead.
+    pub(super) slack_bits: u32,
+    /// Whether matches of three bytes are measured too, which finds their tails.
+    pub(super) measures_threes: bool,
 }
 
 impl Parse {
@@ -27,73 +34,119 @@ type RungShape = (usize, u32, u32);
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Tuning {
     pub(super) parse: Parse,
-    pub(super) nice_len: u32,
     pub(super) ladder: &'static [RungShape],
-    pub(super) scrutiny: Option<Scrutiny>,
+    pub(super) scrutiny: Scrutiny,
 }
 
 /// No more literal tables than the default has, which is what small decoders are built for.
-const GLANCE: Scrutiny =
-    Scrutiny { literal_bits: &[(3, 0), (2, 1), (1, 2)], phase_bits: &[2, 0, 1], one_in: 16 };
+const GLANCE: Scrutiny = Scrutiny {
+    literal_bits: &[(3, 0), (2, 1), (1, 2)],
+    phase_bits: &[2, 0, 1],
+    one_in_first: 8,
+    one_in: 16,
+};
 
 pub(super) const THOROUGH: Scrutiny = Scrutiny {
     literal_bits: &[(3, 0), (4, 0), (2, 0), (0, 0), (3, 1), (1, 1), (2, 2), (0, 2), (1, 3)],
     phase_bits: &[2, 0, 1, 3, 4],
+    one_in_first: 1,
     one_in: 1,
 };
+
+const QUICKEST: &[RungShape] = &[(4, 16, 0), (8, 22, 0), (24, 21, 2)];
+const QUICK: &[RungShape] = &[(3, 15, 0), (5, 20, 0), (9, 21, 0), (20, 20, 0), (56, 19, 3)];
+const SPARSE: &[RungShape] = &[(3, 15, 0), (4, 18, 0), (7, 21, 0), (14, 21, 1), (40, 19, 3)];
+const LEAN: &[RungShape] =
+    &[(2, 12, 0), (3, 16, 0), (4, 20, 0), (6, 21, 0), (10, 22, 0), (20, 21, 1), (56, 19, 3)];
+const STANDARD: &[RungShape] = &[
+    (2, 12, 0),
+    (3, 16, 0),
+    (4, 20, 0),
+    (6, 22, 0),
+    (8, 22, 0),
+    (12, 22, 0),
+    (18, 21, 0),
+    (36, 20, 2),
+    (100, 19, 3),
+];
+const CLOSE: &[RungShape] = &[
+    (2, 14, 0),
+    (3, 17, 0),
+    (4, 20, 0),
+    (5, 20, 0),
+    (7, 21, 0),
+    (9, 21, 0),
+    (13, 21, 0),
+    (18, 21, 0),
+    (28, 20, 1),
+    (48, 20, 2),
+    (100, 19, 3),
+];
+const DENSE: &[RungShape] = &[
+    (2, 14, 0),
+    (3, 18, 0),
+    (4, 21, 0),
+    (5, 20, 0),
+    (6, 20, 0),
+    (8, 21, 0),
+    (10, 21, 0),
+    (13, 21, 0),
+    (18, 20, 0),
+    (24, 20, 0),
+    (36, 20, 1),
+    (60, 19, 2),
+    (120, 19, 3),
+];
+const DENSEST: &[RungShape] = &[
+    (2, 16, 0),
+    (3, 18, 0),
+    (4, 21, 0),
+    (5, 20, 0),
+    (6, 20, 0),
+    (7, 20, 0),
+    (9, 21, 0),
+    (11, 21, 0),
+    (14, 21, 0),
+    (18, 20, 0),
+    (23, 20, 0),
+    (30, 20, 0),
+    (39, 19, 0),
+    (52, 19, 0),
+    (70, 19, 1),
+    (96, 19, 1),
+    (128, 19, 2),
+];
 
 impl Tuning {
     pub(super) fn new(level: Level, mode: Option<Mode>) -> Self {
         let number = match mode {
+            None if !level.is_extreme() => level.number(),
             Some(Mode::Fast) => level.number().min(3),
             Some(Mode::Normal) => level.number().max(4),
-            Some(Mode::Extreme) => 10,
-            None if level.is_extreme() => 10,
-            None => level.number(),
+            None | Some(Mode::Extreme) => {
+                return Self { parse: Parse::Extreme, ladder: DENSEST, scrutiny: THOROUGH };
+            }
         };
-        let optimal = |slack| Parse::Optimal { slack };
-        let (parse, nice_len, ladder): (_, _, &[_]) = match number {
-            0..4 => (Parse::Lazy, 64, &[(4, 19, 0), (8, 20, 0)]),
-            4..10 => (
-                optimal(0),
-                273,
-                &[
-                    (2, 12, 0),
-                    (3, 16, 0),
-                    (4, 20, 0),
-                    (6, 22, 0),
-                    (8, 22, 0),
-                    (12, 22, 0),
-                    (20, 21, 1),
-                    (40, 20, 2),
-                ],
-            ),
-            _ => (
-                Parse::Extreme,
-                273,
-                &[
-                    (2, 16, 0),
-                    (3, 18, 0),
-                    (4, 21, 0),
-                    (5, 21, 0),
-                    (6, 21, 0),
-                    (8, 21, 0),
-                    (10, 21, 0),
-                    (13, 21, 0),
-                    (18, 21, 0),
-                    (24, 21, 0),
-                    (32, 21, 0),
-                    (48, 20, 1),
-                    (80, 20, 1),
-                    (128, 20, 1),
-                ],
-            ),
+        let optimal =
+            |slack_bits, measures_threes| Parse::Optimal(Effort { slack_bits, measures_threes });
+        let (parse, ladder) = match number {
+            0 => (Parse::Lazy, QUICKEST),
+            1..=3 => (Parse::Lazy, QUICK),
+            4 => (optimal(3, false), SPARSE),
+            5 => (optimal(1, false), LEAN),
+            6 => (optimal(0, false), STANDARD),
+            7 => (optimal(0, true), STANDARD),
+            8 => (optimal(0, true), CLOSE),
+            _ => (optimal(0, true), DENSE),
         };
         Self {
             parse,
-            nice_len,
             ladder,
-            scrutiny: Some(if number == 10 { THOROUGH } else { GLANCE }),
+            scrutiny: if parse == Parse::Lazy {
+                GLANCE
+            } else {
+                Scrutiny { one_in_first: 1, one_in: 8, ..GLANCE }
+            },
         }
     }
 }

@@ -1,126 +1,215 @@
 //! The fast parser: the best match at hand, unless the next position has a better one.
+//!
+//! It has no model. A copy is judged by its *gain*: a rough worth of its bytes, less a rough cost
+//! of its distance, in quarter bits.
 
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use lzmakit_arch::{Kernel, Simd, dispatch, prefetch};
+use lzmakit_arch::{Kernel, Simd, dispatch};
+use lzmakit_matchfinder::Text;
 
 use super::Stretch;
 use crate::encoder::packet::{Distance, Packet, Reps};
 use crate::model::{MAX_LEN, MIN_LEN};
 
+/// A copy's first bytes would otherwise be literals; its later ones, part of another copy.
+const BYTE_WORTH: i32 = 20;
+const EARLY_BYTES: usize = 6;
+const LATE_BYTE_WORTH: i32 = 12;
+/// A match is on average somewhat longer than its key.
+const PROMISED_BYTE_WORTH: i32 = 24;
+/// A candidate is measured if it would win by gaining this much more than it promises.
+const HOPE: i32 = 160;
+/// The most literals that are spent to keep the last distance.
+const MAX_GAP: usize = 3;
+/// A new distance costs this, and four more for each of its bits.
+const MATCH_COST: i32 = 26;
+const REP_COSTS: [i32; 4] = [24, 28, 32, 36];
+/// How much more the next position must gain, to be worth a literal.
+const LITERAL_COST: i32 = 8;
+
 pub(super) fn parse(stretch: Stretch<'_>, packets: &mut Vec<Packet>) {
     match stretch.candidates.rows() {
-        1 => dispatch(Lazy::<1> { stretch, packets }),
-        2 => dispatch(Lazy::<2> { stretch, packets }),
-        3 => dispatch(Lazy::<3> { stretch, packets }),
-        4 => dispatch(Lazy::<4> { stretch, packets }),
-        5 => dispatch(Lazy::<5> { stretch, packets }),
-        _ => dispatch(Lazy::<6> { stretch, packets }),
+        ..=3 => dispatch(Job::<3> { stretch, packets }),
+        4 | 5 => dispatch(Job::<5> { stretch, packets }),
+        _ => dispatch(Job::<8> { stretch, packets }),
     }
 }
 
-struct Lazy<'a, const ROWS: usize> {
+struct Job<'a, const ROWS: usize> {
     stretch: Stretch<'a>,
     packets: &'a mut Vec<Packet>,
 }
 
 #[derive(Clone, Copy)]
-struct Choice {
+struct Copy {
     gain: i32,
     len: usize,
     distance: Distance,
 }
 
-impl<const ROWS: usize> Kernel for Lazy<'_, ROWS> {
+impl Copy {
+    const NONE: Self = Self { gain: 0, len: 0, distance: Distance::ONE };
+}
+
+struct Scout<'a, S, const ROWS: usize> {
+    simd: S,
+    text: Text<'a>,
+    /// Each row from `start` on, and the worth of its key's bytes.
+    rows: [(&'a [u32], i32); ROWS],
+    start: usize,
+    end: usize,
+}
+
+impl<const ROWS: usize> Kernel for Job<'_, ROWS> {
     type Output = ();
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
-        let Self { stretch, packets } = self;
-        let Stretch { text, start, end, plan, candidates } = stretch;
-        let (nice_len, k) = (plan.nice_len, [0_i32; 12]);
-        let (rows, bytes) = (
-            core::array::from_fn::<_, ROWS, _>(|row| {
-                &candidates.row(row)[start - candidates.stretch().start..][..end - start + 32]
-            }),
-            text.bytes(),
-        );
-        let byte_gain = 20 + k[0];
-        let (match_cost, rep_cost, lazy_cost) = (32 + k[1], 22 + k[2], 6 + k[3]);
+        let Self { stretch: Stretch { text, candidates, start, end, plan }, packets } = self;
+        let mut rows: [(&[u32], i32); ROWS] = [(&[], 0); ROWS];
+        let mut key_lens = plan.method.key_lens();
+        for (number, row) in rows.iter_mut().enumerate() {
+            let cells = candidates.row(number.min(candidates.rows() - 1));
+            let worth = key_lens.next().unwrap_or(0) as i32 * PROMISED_BYTE_WORTH;
+            *row = (&cells[start - candidates.stretch().start..][..end - start], worth);
+        }
+        let scout = Scout { simd, text, rows, start, end };
+
         let first_packet = packets.len();
-
-        let mut reps = Reps::INITIAL;
-        let mut index = start;
-        let mut held = Choice { gain: 0, len: 0, distance: Distance::ONE };
+        let (mut index, mut reps, mut earlier_reps) = (start, Reps::INITIAL, Reps::INITIAL);
         while index < end {
-            let limit = (end - index).min(MAX_LEN);
-            let mut best = 0_i64;
-            let mut offer = |distance: u32, cost: i32| {
-                let mut len = text.equal_bytes(simd, index, distance).trailing_ones() as usize;
-                if len == 32 {
-                    len = text.wide_match_len(simd, index, distance, limit);
+            let mut copy = scout.best(index, reps, 0);
+            if copy.len < MIN_LEN {
+                packets.push(Packet::LITERAL);
+                index += 1;
+                continue;
+            }
+            if let Some((gap, len)) = scout.better_resumption(index, reps, copy) {
+                packets.extend(core::iter::repeat_n(Packet::LITERAL, gap));
+                packets.push(Packet::copy(len, reps.last()));
+                (index, earlier_reps) = (index + gap + len, reps);
+                continue;
+            }
+            while copy.len < plan.nice_len {
+                let next = scout.best(index + 1, reps, copy.gain + LITERAL_COST);
+                if next.len < MIN_LEN {
+                    break;
                 }
-                let len = len.min(limit);
-                let gain = len as i32 * byte_gain - cost;
-                let packed = i64::from(gain) << 48 | (len as i64) << 32 | i64::from(distance);
-                best = select_unpredictable(packed > best, packed, best);
-            };
-            for (rep, distance) in reps.0.into_iter().enumerate() {
-                offer(distance.0, rep_cost + rep as i32 * (4 + k[4]));
+                packets.push(Packet::LITERAL);
+                (index, copy) = (index + 1, next);
             }
-            for row in rows {
-                let distance = row[index - start].max(1);
-                offer(distance, match_cost + 4 * (distance | 1).ilog2() as i32);
-                prefetch(bytes, (index + 16).wrapping_sub(row[index - start + 16] as usize));
-            }
-            let here = Choice {
-                gain: (best >> 48) as i32,
-                len: (best >> 32) as u16 as usize,
-                distance: Distance(best as u32),
-            };
 
-            let mut chosen = here;
-            if held.len > 0 {
-                if here.gain > held.gain + lazy_cost {
-                    packets.push(Packet::LITERAL);
-                    if here.len < nice_len && k[5] == 0 {
-                        held = here;
-                        index += 1;
-                        continue;
-                    }
-                } else {
-                    chosen = held;
-                    index -= 1;
+            // The copy may have begun earlier than it was seen. It takes over any literals there,
+            // and an earlier copy if it covers all but a byte of that.
+            let mut back = scout.len_before(index, copy.distance).min(MAX_LEN - copy.len);
+            index += copy.len;
+            while back > 0 && packets.len() > first_packet {
+                let last = packets[packets.len() - 1];
+                if last.len() > back + 1 {
+                    break;
                 }
-                held.len = 0;
-            } else if here.len < MIN_LEN {
-                let last = reps.last();
-                let repeats = bytes[index] == bytes[index - last.0 as usize] && k[6] == 1;
-                packets.push(select_unpredictable(repeats, Packet::copy(1, last), Packet::LITERAL));
-                index += 1;
-                continue;
-            } else if here.len < nice_len && index + 1 < end {
-                held = here;
-                index += 1;
-                continue;
-            }
-            let Choice { mut len, distance, .. } = chosen;
-            let next = index + len;
-            while k[7] == 0
-                && packets.len() > first_packet
-                && packets[packets.len() - 1].len() == 1
-                && len < MAX_LEN
-                && text.position(index) > u64::from(distance.0)
-                && bytes[index - 1] == bytes[index - 1 - distance.0 as usize]
-            {
                 packets.pop();
-                index -= 1;
-                len += 1;
+                let taken = last.len().min(back);
+                (copy.len, back) = (copy.len + taken, back - taken);
+                if last.len() > 1 {
+                    reps = earlier_reps;
+                }
+                if taken < last.len() {
+                    packets.push(Packet::LITERAL);
+                }
             }
-            packets.push(Packet::copy(len, distance));
-            reps = reps.after(distance);
-            index = next;
+            packets.push(Packet::copy(copy.len, copy.distance));
+            (earlier_reps, reps) = (reps, reps.after(copy.distance));
         }
     }
+}
+
+impl<S: Simd, const ROWS: usize> Scout<'_, S, ROWS> {
+    /// The copy at `index` that gains most, if that is more than `bar`.
+    #[inline(always)]
+    fn best(&self, index: usize, reps: Reps, bar: i32) -> Copy {
+        let mut usable = super::usable_reps(self.text, index, reps);
+        let mut best = Copy { gain: bar, ..Copy::NONE };
+        let (promise, distance) = self.most_promising(index);
+        if (distance != 0) & (promise + HOPE > bar) {
+            best = self.better(best, index, Distance(distance), match_cost(distance));
+        }
+        while usable != 0 {
+            let rep = usable.trailing_zeros() as usize % 4;
+            best = self.better(best, index, reps.0[rep], REP_COSTS[rep]);
+            usable &= usable - 1;
+        }
+        best
+    }
+
+    /// The gap after which the last distance matches again, and for how long, if literals across
+    /// that gap cost less than `copy`.
+    #[inline(always)]
+    fn better_resumption(&self, index: usize, reps: Reps, copy: Copy) -> Option<(usize, usize)> {
+        let equal = self.text.equal_bytes(self.simd, index, reps.last().0);
+        let gap = (equal & (equal >> 1) & (equal >> 2) & (equal >> 3)).trailing_zeros() as usize;
+        if gap > MAX_GAP || copy.distance == reps.last() || index + gap + 4 > self.end {
+            return None;
+        }
+        let len = self.text.wide_match_len(
+            self.simd,
+            index + gap,
+            reps.last().0,
+            (self.end - index - gap).min(MAX_LEN),
+        );
+        let cost =
+            if reps.contains(copy.distance) { REP_COSTS[2] } else { match_cost(copy.distance.0) };
+        // A shorter copy would be followed by the same rep; a longer one saves it.
+        let saved = copy
+            .len
+            .checked_sub(gap + len)
+            .map_or(0, |surplus| REP_COSTS[0] + surplus as i32 * LATE_BYTE_WORTH);
+        (gap as i32 * BYTE_WORTH < cost - saved).then_some((gap, len))
+    }
+
+    /// The candidate that gains most if it matches just its key, and that gain. Only this one is
+    /// measured, since each measurement may be a cache miss.
+    #[inline(always)]
+    fn most_promising(&self, index: usize) -> (i32, u32) {
+        let mut best = (i32::MIN, 0);
+        for (row, worth) in self.rows {
+            let distance = row[index - self.start];
+            let promise =
+                select_unpredictable(distance == 0, i32::MIN, worth - match_cost(distance));
+            best = select_unpredictable(promise > best.0, (promise, distance), best);
+        }
+        best
+    }
+
+    #[inline(always)]
+    fn better(&self, best: Copy, index: usize, distance: Distance, cost: i32) -> Copy {
+        let len =
+            self.text.wide_match_len(self.simd, index, distance.0, (self.end - index).min(MAX_LEN));
+        let gain = worth(len) - cost;
+        let is_better = gain > best.gain;
+        Copy {
+            gain: gain.max(best.gain),
+            len: select_unpredictable(is_better, len, best.len),
+            distance: select_unpredictable(is_better, distance, best.distance),
+        }
+    }
+
+    /// How many of the 32 bytes before `index` match at `distance`.
+    #[inline(always)]
+    fn len_before(&self, index: usize, distance: Distance) -> usize {
+        let len = self.text.equal_bytes(self.simd, index - 32, distance.0).leading_ones() as usize;
+        len.min(index - self.text.first_index() - distance.0 as usize)
+    }
+}
+
+#[inline(always)]
+fn worth(len: usize) -> i32 {
+    len as i32 * LATE_BYTE_WORTH + len.min(EARLY_BYTES) as i32 * (BYTE_WORTH - LATE_BYTE_WORTH)
+}
+
+#[inline(always)]
+fn match_cost(distance: u32) -> i32 {
+    MATCH_COST + 4 * (distance | 1).ilog2() as i32
 }

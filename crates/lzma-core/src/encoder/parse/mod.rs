@@ -5,6 +5,7 @@ mod lazy;
 mod literals;
 mod noise;
 mod optimal;
+mod prices;
 mod tutor;
 
 use alloc::boxed::Box;
@@ -15,7 +16,7 @@ use lzmakit_matchfinder::{Candidates, Text};
 
 use self::tutor::Tutor;
 use super::coder::Coder;
-use super::packet::Packet;
+use super::packet::{Packet, Reps};
 use super::plan::Plan;
 use super::tuning::Parse;
 
@@ -39,6 +40,17 @@ struct Stretch<'a> {
     plan: &'a Plan,
 }
 
+/// Bit `i` is set if rep `i` matches the two bytes at `index`.
+#[inline(always)]
+fn usable_reps(text: Text<'_>, index: usize, reps: Reps) -> u32 {
+    let pair = |index| u16::from_ne_bytes(*text.at(index));
+    let mut usable = 0;
+    for distance in reps.0.into_iter().rev() {
+        usable = 2 * usable + u32::from(pair(index - distance.0 as usize) == pair(index));
+    }
+    usable
+}
+
 /// The memory that one thread needs to take a slice from candidates to packets.
 #[derive(Debug, Default)]
 pub(super) struct Worker {
@@ -53,7 +65,7 @@ impl Worker {
     pub(super) fn memory_usage(plan: &Plan) -> u64 {
         let parser = match plan.parse {
             Parse::Lazy => 0,
-            Parse::Optimal { .. } => optimal::Parser::memory_usage(plan.slice_len),
+            Parse::Optimal(_) => optimal::Parser::memory_usage(plan.slice_len),
             Parse::Extreme => extreme::Parser::memory_usage(plan.slice_len),
         };
         Candidates::memory_usage(plan.method.rows(), plan.slice_len)
@@ -88,8 +100,8 @@ impl Worker {
             match plan.parse {
                 _ if start == noise.start => {}
                 Parse::Lazy => lazy::parse(stretch, packets),
-                Parse::Optimal { slack } => {
-                    self.optimal.get_or_insert_default().parse(stretch, slack, tutor, packets)
+                Parse::Optimal(effort) => {
+                    self.optimal.get_or_insert_default().parse(stretch, effort, tutor, packets)
                 }
                 Parse::Extreme => {
                     self.extreme.get_or_insert_default().parse(stretch, tutor, packets)

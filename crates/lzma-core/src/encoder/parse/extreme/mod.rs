@@ -1,125 +1,135 @@
-//! x
-use super::Stretch;
-use super::tutor::{Stale, Tutor};
-use crate::encoder::packet::{Distance, Packet, Reps};
-use crate::encoder::price::*;
-use crate::model::*;
-use crate::state::State;
+//! The strongest parser: like the optimal one, but it follows several ways to each position.
+//!
+//! The cheapest way to a position is not always part of the cheapest way past it. A dearer one may
+//! end in a distance that matches again a little later, where a rep costs a few bits and a new
+//! match twenty. So beside the cheapest arrival this parser keeps *alternatives*, one for each last
+//! distance, for as long as a look ahead shows that distance to be of use.
+
+mod arrivals;
+mod live;
+mod ways;
+
 use alloc::vec::Vec;
+
 use lzmakit_arch::{Kernel, Simd, dispatch};
-use lzmakit_matchfinder::{Field, Sightings};
+use lzmakit_matchfinder::{Field, Text};
 
-const N: usize = 16;
-const RING: usize = 512;
+use self::arrivals::{ALTERNATIVES, Arrival, Arrivals};
+use self::live::LiveMatches;
+use self::ways::{WayId, Ways};
+use super::Stretch;
+use super::prices::{Key, LengthKeys, UNREACHED, Unit, cutoff};
+use super::tutor::{Stale, Tutor};
+use crate::Properties;
+use crate::encoder::packet::{Distance, Packet, Reps};
+use crate::encoder::price::Price;
+use crate::model::{LONG_LEN, MAX_LEN, MIN_LEN};
+use crate::state::State;
 
-#[derive(Clone, Copy, Debug, Default)]
-struct Step {
-    distance: u32,
-    len: u16,
-    slot: u8,
+/// The positions between two lessons for the model.
+const LESSON_INTERVAL: usize = 32;
+/// The last bytes of a path often change when more is known, so the model does not see them yet.
+const UNSETTLED: usize = 96;
+/// The count of copies after which prices are renewed.
+const PRICE_INTERVAL: u32 = 8;
+/// How much dearer than the cheapest an alternative may be: about the price of a far distance.
+const MARGIN: Key = Price::bits(20).0;
+/// An arrival this close to the cheapest is kept even if its distance is of no use, for its state.
+const NARROW_MARGIN: Key = Price::bits(2).0;
+/// A new distance pushes an old one out of the reps, at a cost that no price shows.
+const MATCH_SURCHARGE: Key = Price::bits(1).0 / 4;
+/// A position is passed over if a copy that covers it goes on for this many bytes.
+const DEEP_INSIDE: usize = 32;
+
+/// The longest stretch: one of the dearest literals, at 55 bits each, stays below 2^32.
+const MAX_STRETCH: usize = 256 << 10;
+
+/// Keys are plain prices, summed from the start of the stretch.
+#[derive(Debug)]
+struct Plain;
+
+impl Unit for Plain {
+    #[inline(always)]
+    fn key(price: Price) -> Key {
+        price.0
+    }
+
+    #[inline(always)]
+    fn rep_label(_: usize) -> Key {
+        0
+    }
 }
-#[derive(Clone, Copy, Debug)]
-struct Way {
-    reps: Reps,
-    state: State,
-    step: Step,
-}
-#[derive(Clone, Copy, Debug)]
-struct Spot {
-    prices: [u32; N],
-    sigs: [u32; N],
-    ways: [Way; N],
-}
-#[derive(Clone, Copy, Debug)]
-struct Live {
-    start: usize,
-    end: usize,
+
+type Prices = super::prices::Prices<Plain>;
+
+/// Which of the 32 bytes from `index` on, and before `end`, match at `distance`.
+#[inline(always)]
+fn equal_within(
+    simd: impl Simd,
+    text: Text<'_>,
+    index: usize,
     distance: Distance,
-    prices: [u32; 4],
-    recurs: bool,
+    end: usize,
+) -> u32 {
+    text.equal_bytes(simd, index, distance.0) & ((1_u64 << (end - index).min(32)) - 1) as u32
+}
+
+/// Whether a distance with these matching bytes ahead may serve a rep, or soon a short rep.
+#[inline(always)]
+const fn recurs(equal: u32) -> bool {
+    (equal & (equal >> 1) & 0xFFFF) | (equal & (equal >> 1) & (equal >> 2)) | (equal & 0xF) != 0
+}
+
+/// What tells alternatives apart.
+#[inline(always)]
+const fn mark(last: Distance, state: State) -> u32 {
+    last.0 << 1 | state.ends_in_literal() as u32
 }
 
 #[derive(Debug)]
 pub(super) struct Parser {
-    spots: Vec<Spot>,
-    best: [u32; RING],
-    bar: [u32; RING],
-    steps: Vec<[Step; N]>,
-    sightings: Sightings,
-    n: usize,
-    margin: u32,
+    arrivals: Arrivals,
+    ways: Ways,
+    live: LiveMatches,
+    prices: Prices,
 }
+
 impl Default for Parser {
     fn default() -> Self {
         Self {
-            spots: alloc::vec![Spot { prices: [!0; N], sigs: [0; N], ways: [Way { reps: Reps::INITIAL, state: State::INITIAL, step: Step::default() }; N] }; RING],
-            best: [!0; RING],
-            bar: [!0; RING],
-            steps: Vec::new(),
-            sightings: Sightings::new(),
-            n: 0,
-            margin: 0,
+            arrivals: Arrivals::new(),
+            ways: Ways::new(),
+            live: LiveMatches::new(),
+            prices: Prices::new(),
         }
     }
 }
+
 impl Parser {
-    pub(super) const fn memory_usage(slice_len: usize) -> u64 {
-        (slice_len * 8 * N) as u64
+    pub(super) fn memory_usage(slice_len: usize) -> u64 {
+        let len = slice_len.min(MAX_STRETCH);
+        size_of::<Self>() as u64
+            + Arrivals::memory_usage(len)
+            + Ways::memory_usage(len + 1)
+            + LiveMatches::MEMORY_USAGE
     }
+
+    /// Appends the packets of `stretch`.
     pub(super) fn parse(
         &mut self,
         stretch: Stretch<'_>,
         tutor: &mut Tutor,
         packets: &mut Vec<Packet>,
     ) {
-        dispatch(Job { p: self, stretch, tutor, packets })
-    }
-
-    #[inline(always)]
-    fn offer(&mut self, index: usize, price: u32, sig: u32, way: Way) {
-        let at = index % RING;
-        if price >= self.bar[at] {
-            return;
+        for start in (stretch.start..stretch.end).step_by(MAX_STRETCH) {
+            let stretch = Stretch { start, end: stretch.end.min(start + MAX_STRETCH), ..stretch };
+            dispatch(Job { parser: self, stretch, tutor, packets });
         }
-        let spot = &mut self.spots[at];
-        let n = self.n;
-        let slot = match spot.sigs[..n].iter().position(|&s| s == sig) {
-            Some(slot) => {
-                if spot.prices[slot] <= price {
-                    return;
-                }
-                slot
-            }
-            None => {
-                let worst = *spot.prices[..n].iter().max().unwrap();
-                spot.prices.iter().position(|&p| p == worst).unwrap()
-            }
-        };
-        spot.prices[slot] = price;
-        spot.sigs[slot] = sig;
-        spot.ways[slot] = way;
-        self.best[at] = self.best[at].min(price);
-        self.bar[at] = (*spot.prices[..n].iter().max().unwrap()).min(self.best[at] + self.margin);
-    }
-    fn trace(
-        &self,
-        start: usize,
-        mut end: usize,
-        mut slot: usize,
-        floor: usize,
-        out: &mut Vec<Packet>,
-    ) -> usize {
-        while end > floor {
-            let s = self.steps[end - start][slot];
-            out.push(Packet::copy(s.len as usize, Distance(s.distance)));
-            end -= s.len as usize;
-            slot = s.slot as usize;
-        }
-        end
     }
 }
+
 struct Job<'a> {
-    p: &'a mut Parser,
+    parser: &'a mut Parser,
     stretch: Stretch<'a>,
     tutor: &'a mut Tutor,
     packets: &'a mut Vec<Packet>,
@@ -127,325 +137,297 @@ struct Job<'a> {
 
 impl Kernel for Job<'_> {
     type Output = ();
+
     #[inline(always)]
     fn run(self, simd: impl Simd) {
-        let Self { p, stretch: Stretch { text, candidates, start, end, plan }, tutor, packets } =
-            self;
-        p.n = (8_i32) as usize;
-        p.margin = (16_i32) as u32 * 256;
-        let (depth, launchers, heads, interval, every, unsettled, surcharge, side) = (
-            (4_i32) as usize,
-            (2_i32) as usize,
-            (1_i32),
-            (16_i32) as u32,
-            (32_i32) as usize,
-            (32_i32) as usize,
-            (2_i32) as u32 * 32,
-            (4_i32) as u32 * 256,
-        );
-        let (all_ends, statesig, deep) = ((0_i32) == 1, (1_i32) as u32, (32_i32) as usize);
-        let signature = |reps: Reps, state: State| {
-            let mut h = if statesig == 2 {
-                state.index() as u32
-            } else {
-                u32::from(state.ends_in_literal()) * statesig
-            };
-            for r in &reps.0[..depth] {
-                h = (h.rotate_left(13) ^ r.0).wrapping_mul(0x9E3779B1);
-            }
-            h | 1
-        };
-        let field = Field::new(text, candidates);
-        let bytes = text.bytes();
-        let props = tutor.coder.properties;
-        if p.steps.len() <= end - start {
-            p.steps = alloc::vec![[Step::default(); N]; end - start + 1];
-        }
-        for s in &mut p.spots {
-            s.prices = [!0; N];
-            s.sigs = [0; N];
-        }
-        p.best = [!0; RING];
-        p.bar = [!0; RING];
-        p.offer(
-            start,
-            0,
-            1,
-            Way { reps: Reps::INITIAL, state: State::INITIAL, step: Step::default() },
-        );
+        let Self {
+            parser,
+            stretch: Stretch { text, candidates, start, end, plan },
+            tutor,
+            packets,
+        } = self;
+        let (field, properties, len) =
+            (Field::new(text, candidates), tutor.coder.properties, end - start);
+        parser.arrivals.restart(len);
+        parser.ways.restart(len);
+        parser.live.restart(simd, &field, candidates.rows(), start..end);
         tutor.begin(start);
-        let mut lens = alloc::vec![[[0u32; 274]; 2]; 16];
-        let mut longs = [[Price(0); 256]; 2];
-        let (mut slots, mut footers) = ([[Price(0); 64]; 4], [Price(0); FOOTERS]);
-        let mut kinds = [[KindPrices::default(); 12]; 16];
-        let mut stale = Stale::ALL;
-        let (mut waiting, mut live): (Vec<Live>, Vec<Live>) = (Vec::new(), Vec::new());
-        p.sightings.gather(simd, &field, 0..candidates.rows(), start..end);
-        let (mut last, mut last_slot, mut resume) = (start, 0, 0);
-        for index in start..=end {
-            if (index - start) % every == 0 {
-                if index > start {
-                    let from = p.trace(start, last, last_slot, tutor.taught, &mut tutor.lesson);
-                    tutor.learn(text, from, last.saturating_sub(unsettled));
-                    stale = tutor.refresh(interval);
+
+        let (mut stale, mut last_visit, mut resume) = (Stale::ALL, (Ways::ROOT, 0), 0);
+        for block in (0..len).step_by(LESSON_INTERVAL) {
+            parser.prices.refresh(&tutor.coder.model, 1 << properties.pb(), stale);
+            let mut walk = Walk { simd, parser, tutor, text, properties, start, end };
+            for offset in block..len.min(block + LESSON_INTERVAL) {
+                let Parser { live, prices, .. } = &mut *walk.parser;
+                live.advance(simd, &field, candidates.rows(), start + offset..end, prices);
+                if offset >= resume && walk.is_worth_a_visit(offset) {
+                    let (way, longest) = walk.visit(offset);
+                    last_visit = (way, offset);
+                    resume = if longest >= plan.nice_len { offset + longest } else { 0 };
                 }
-                let model = &tutor.coder.model;
-                if stale.long_lens {
-                    longs = [model.match_length.long_prices(), model.rep_length.long_prices()];
-                }
-                if stale.near_footers {
-                    for f in 0..128 {
-                        footers[f] = model.footer_price(f);
-                    }
-                }
-                if stale.common {
-                    for f in 128..FOOTERS {
-                        footers[f] = model.footer_price(f);
-                    }
-                    for t in 0..4 {
-                        slots[t] = model.slot_prices(t);
-                    }
-                    for phase in 0..1 << props.pb() {
-                        for s in 0..12 {
-                            kinds[phase][s] = KindPrices::new(model, s, phase);
-                        }
-                        for (j, m) in
-                            [&model.match_length, &model.rep_length].into_iter().enumerate()
-                        {
-                            for (l, v) in m.phased_prices(phase).into_iter().enumerate() {
-                                lens[phase][j][l + 2] = v.0;
-                            }
-                            let b = m.long_tier_price().0;
-                            for l in 0..256 {
-                                lens[phase][j][l + 18] = b + longs[j][l].0;
-                            }
-                        }
-                    }
-                }
+                walk.parser.arrivals.leave(offset);
             }
-            while p.sightings.indices().start < end.min(index + 65) {
-                for &place in p.sightings.places() {
-                    let run = p.sightings.measure(simd, &field, place, &(index..end));
-                    if run.len < 2 {
-                        continue;
-                    }
-                    let (distance, e) = (Distance(run.distance), run.start + run.len);
-                    let after = text.equal_bytes(simd, e, run.distance)
-                        & ((1u64 << (end - e).min(32)) - 1) as u32;
-                    let l = Live {
-                        start: run.start,
-                        end: e,
-                        distance,
-                        prices: [0; 4],
-                        recurs: all_ends || after & (after >> 1) != 0,
-                    };
-                    waiting.push(l);
-                    if heads > 0
-                        && run.len >= 4
-                        && run.start >= index + 32
-                        && run.start >= text.first_index() + 32 + run.distance as usize
-                    {
-                        let mut before =
-                            u64::from(text.equal_bytes(simd, run.start - 32, run.distance));
-                        before &= (before >> 1) | (before << 1);
-                        while before != 0 {
-                            let s = before.trailing_zeros() as usize;
-                            let n = (before >> s).trailing_ones() as usize;
-                            before &= !0 << (s + n);
-                            if n >= heads as usize + 1 {
-                                waiting.push(Live {
-                                    start: run.start - 32 + s,
-                                    end: run.start - 32 + s + n,
-                                    recurs: true,
-                                    ..l
-                                });
-                            }
-                        }
-                    }
-                }
-                waiting
-                    .sort_unstable_by_key(|l| core::cmp::Reverse((l.start, l.distance.0, l.end)));
-                p.sightings.gather(
-                    simd,
-                    &field,
-                    0..candidates.rows(),
-                    p.sightings.indices().end..end,
-                );
-            }
-            while let Some(mut l) = waiting.pop_if(|l| l.start <= index) {
-                if let Some(o) =
-                    live.iter_mut().find(|o| o.distance == l.distance && o.end >= l.start)
+            let lesson_start =
+                parser.ways.trace(last_visit.0, tutor.taught - start, &mut tutor.lesson);
+            tutor.learn(
+                text,
+                start + lesson_start,
+                (start + last_visit.1).saturating_sub(UNSETTLED),
+            );
+            stale = tutor.refresh(PRICE_INTERVAL);
+        }
+        let way =
+            parser.ways.add(parser.arrivals.cheapest(len), len, (Reps::INITIAL, State::INITIAL));
+        let first = packets.len();
+        parser.ways.trace(way, 0, packets);
+        packets[first..].reverse();
+    }
+}
+
+/// The parser at work between two lessons.
+struct Walk<'a, S> {
+    simd: S,
+    parser: &'a mut Parser,
+    tutor: &'a Tutor,
+    text: Text<'a>,
+    properties: Properties,
+    start: usize,
+    end: usize,
+}
+
+/// One way to the position being visited.
+#[derive(Clone, Copy)]
+struct Departure {
+    offset: usize,
+    way: WayId,
+    price: Key,
+    reps: Reps,
+    state: State,
+}
+
+impl<S: Simd> Walk<'_, S> {
+    #[inline(always)]
+    fn is_worth_a_visit(&self, offset: usize) -> bool {
+        let price = |ahead| self.parser.arrivals.price(offset + ahead);
+        let is_covered = || {
+            price(DEEP_INSIDE) <= price(0) + Price::bits(4).0
+                && price(1) <= price(0) + Price::bits(1).0 / 2
+        };
+        offset == 0 || (price(0) != UNREACHED && !is_covered())
+    }
+
+    /// Continues each way to `offset`. Returns the cheapest, and the length of its longest rep.
+    #[inline(always)]
+    fn visit(&mut self, offset: usize) -> (WayId, usize) {
+        let Parser { arrivals, ways, .. } = &mut *self.parser;
+        let mut cheapest = Departure {
+            offset,
+            way: Ways::ROOT,
+            price: 0,
+            reps: Reps::INITIAL,
+            state: State::INITIAL,
+        };
+        if offset > 0 {
+            let arrival = arrivals.cheapest(offset);
+            let (reps, state) = ways.context_after(arrival, offset);
+            cheapest = Departure {
+                offset,
+                way: ways.add(arrival, offset, (reps, state)),
+                price: arrival.price,
+                reps,
+                state,
+            };
+        }
+        self.offer_matches(cheapest);
+        let longest = self.offer_literal_and_reps(cheapest);
+
+        let Parser { arrivals, .. } = &mut *self.parser;
+        let (mut kept, mut count) = ([arrivals.cheapest(offset); ALTERNATIVES], 0);
+        for (its_mark, arrival) in arrivals.alternatives(offset).iter() {
+            kept[count] = arrival;
+            count += usize::from(
+                (arrival.price < cheapest.price + MARGIN)
+                    & (its_mark != mark(cheapest.reps.last(), cheapest.state)),
+            );
+        }
+        for &arrival in &kept[..count] {
+            let ways = &mut self.parser.ways;
+            if ways.has_room(offset) {
+                let (reps, state) = ways.context_after(arrival, offset);
+                let way = ways.add(arrival, offset, (reps, state));
+                let departure = Departure { offset, way, price: arrival.price, reps, state };
+                // Another state may make a match cheaper by a few bits, but no more.
+                if arrival.price < cheapest.price + NARROW_MARGIN
+                    && state.ends_in_literal() != cheapest.state.ends_in_literal()
                 {
-                    if l.end > o.end {
-                        o.end = l.end;
-                        o.recurs = l.recurs;
-                    }
-                    continue;
+                    self.offer_matches(departure);
                 }
-                for t in 0..4 {
-                    l.prices[t] = slots[t][l.distance.slot() as usize % 64].0
-                        + footers[l.distance.footer()].0;
-                }
-                let at = live.partition_point(|o| o.prices[3] <= l.prices[3]);
-                live.insert(at, l);
+                self.offer_literal_and_reps(departure);
             }
-            live.retain(|l| l.end >= index + 2);
-            let at = index % RING;
-            let (best, bar) = (p.best[at], p.bar[at]);
-            let prices = core::mem::replace(&mut p.spots[at].prices, [!0; N]);
-            p.spots[at].sigs = [0; N];
-            p.best[at] = !0;
-            p.bar[at] = !0;
-            if best == !0
-                || index < resume
-                || (index < end
-                    && p.best[(index + deep) % RING] <= best + 4 * 256
-                    && p.best[(index + 1) % RING] <= best + 128)
-            {
+        }
+        (cheapest.way, longest)
+    }
+
+    /// Offers a packet that ends at `offset` in `last` and `state`. It is also an alternative if
+    /// it is close enough to the cheapest, which depends on whether its distance `recurs`.
+    #[inline(always)]
+    fn offer(
+        &mut self,
+        offset: usize,
+        arrival: Arrival,
+        (last, state): (Distance, State),
+        recurs: bool,
+    ) {
+        let arrivals = &mut self.parser.arrivals;
+        arrivals.offer(offset, arrival);
+        if arrival.price < arrivals.price(offset) + if recurs { MARGIN } else { NARROW_MARGIN } {
+            arrivals.offer_alternative(self.simd, offset, mark(last, state), arrival);
+        }
+    }
+
+    /// Returns the length of the longest rep.
+    #[inline(always)]
+    fn offer_literal_and_reps(&mut self, departure: Departure) -> usize {
+        let Departure { offset, way: from, price, reps, state } = departure;
+        let (index, last) = (self.start + offset, reps.last());
+        let kinds = self.parser.prices.kinds[self.properties.phase(index)][state.index()];
+        let equal = equal_within(self.simd, self.text, index, last, self.end);
+        let literal = kinds.literal
+            + self.tutor.literals.at(self.properties, self.text.bytes(), index, state, last);
+        let arrival =
+            Arrival { price: price + literal.0, from, distance: Packet::LITERAL.distance() };
+        self.offer(offset + 1, arrival, (last, State::Literals), recurs(equal >> 1));
+        if equal & 1 == 1 {
+            let arrival = Arrival { price: price + kinds.short_rep, from, distance: last };
+            self.offer(offset + 1, arrival, (last, State::CopyRep), recurs(equal >> 1));
+        }
+
+        let mut usable = super::usable_reps(self.text, index, reps);
+        let mut longest = 0;
+        while usable != 0 {
+            let rep = usable.trailing_zeros() as usize % 4;
+            usable &= usable - 1;
+            if !reps.0[..rep].contains(&reps.0[rep]) {
+                longest = longest.max(self.offer_rep(
+                    Departure { price: price + kinds.reps[rep], ..departure },
+                    reps.0[rep],
+                ));
+            }
+        }
+        longest
+    }
+
+    /// Returns the length. The departure's price includes that of choosing the rep.
+    #[inline(always)]
+    fn offer_rep(
+        &mut self,
+        Departure { offset, way: from, price, .. }: Departure,
+        distance: Distance,
+    ) -> usize {
+        let (simd, index) = (self.simd, self.start + offset);
+        let len =
+            self.text.wide_match_len(simd, index, distance.0, (self.end - index).min(MAX_LEN));
+        if len < MIN_LEN {
+            return 0;
+        }
+        let Parser { arrivals, prices, .. } = &mut *self.parser;
+        let (phase, lens) = (self.properties.phase(index), &prices.rep_length);
+        for (half, cutoff) in
+            cutoff(len.min(LONG_LEN) - 1).into_iter().enumerate().take((len + 6) / 8)
+        {
+            let keys = simd.or(
+                simd.add(simd.splat(price), simd.load(&lens.phased[phase][half])),
+                simd.load(cutoff),
+            );
+            arrivals.offer_eight(
+                simd,
+                offset + MIN_LEN + 8 * half,
+                keys,
+                from,
+                simd.splat(distance.0),
+            );
+        }
+        let whole = Arrival { price: price + lens.get(phase, len), from, distance };
+        if len >= LONG_LEN && whole.price < arrivals.price(offset + len).saturating_add(MARGIN / 2)
+        {
+            offer_long(simd, arrivals, offset, Arrival { price, ..whole }, lens, LONG_LEN..=len);
+        }
+        let recurs = recurs(equal_within(simd, self.text, index + len, distance, self.end));
+        self.offer(offset + len, whole, (distance, State::CopyRep), recurs);
+        len
+    }
+
+    #[inline(always)]
+    fn offer_matches(&mut self, Departure { offset, way: from, price, reps, state }: Departure) {
+        let (simd, index, Parser { arrivals, live, prices, .. }) =
+            (self.simd, self.start + offset, &mut *self.parser);
+        let (phase, lens) = (self.properties.phase(index), &prices.match_length);
+        let launch = price + prices.kinds[phase][state.index()].new_distance + MATCH_SURCHARGE;
+        // The cheapest distance for each of the lengths 2 to 17, with its price.
+        let mut best = [(simd.splat(UNREACHED), simd.splat(0)); 2];
+        let mut covered = LONG_LEN - 1;
+        for live in &mut live.matches {
+            let (len, distance) = (live.end.saturating_sub(index).min(MAX_LEN), live.distance);
+            if len < MIN_LEN || reps.contains(distance) {
                 continue;
             }
-            let mut order = [0u32; N];
-            let mut count = 0;
-            for s in 0..p.n {
-                if prices[s] <= bar {
-                    order[count] = (prices[s] - best) << 8 | s as u32;
-                    count += 1;
-                    p.steps[index - start][s] = p.spots[at].ways[s].step;
-                }
+            let halves = [simd.load(&live.prices), simd.splat(live.prices[7])];
+            for (half, cutoff) in cutoff(len.min(LONG_LEN) - 1).into_iter().enumerate() {
+                let (keys, distances) = best[half];
+                let cheaper = simd.min(keys, simd.or(halves[half], simd.load(cutoff)));
+                best[half] =
+                    (cheaper, simd.where_equal(cheaper, keys, distances, simd.splat(distance.0)));
             }
-            order[..count].sort_unstable();
-            (last, last_slot) = (index, order[0] as usize & 255);
-            if index == end {
-                break;
+            let head =
+                Arrival { price: launch + live.prices[(len - MIN_LEN).min(7)], from, distance };
+            if len > covered {
+                offer_long(simd, arrivals, offset, head, lens, covered + 1..=len);
+                covered = len;
             }
-            let phase = props.phase(index);
-            let limit = (end - index).min(MAX_LEN);
-            let mut longest = 0;
-            for (rank, o) in order[..count].iter().enumerate() {
-                let slot = (o & 255) as usize;
-                let price = prices[slot];
-                let Way { reps, state, .. } = p.spots[at].ways[slot];
-                let k = kinds[phase][state.index()];
-                let step = |len: usize, d: Distance| Step {
-                    distance: d.0,
-                    len: len as u16,
-                    slot: slot as u8,
-                };
-                let s = state.after_literal();
-                p.offer(
-                    index + 1,
-                    price
-                        + k.literal.0
-                        + tutor.literals.at(props, bytes, index, state, reps.last()).0,
-                    signature(reps, s),
-                    Way { reps, state: s, step: step(1, Distance(0)) },
+            let price = head.price + lens.get(phase, len);
+            if price < live.offered_at
+                && price < arrivals.price(offset + len).saturating_add(MARGIN)
+            {
+                live.offered_at = price;
+                arrivals.offer_alternative(
+                    simd,
+                    offset + len,
+                    mark(distance, State::CopyMatch),
+                    Arrival { price, ..head },
                 );
-                if bytes[index] == bytes[index - reps.last().0 as usize] {
-                    let s = state.after_short_rep();
-                    p.offer(
-                        index + 1,
-                        price + k.short_rep.0,
-                        signature(reps, s),
-                        Way { reps, state: s, step: step(1, reps.last()) },
-                    );
-                }
-                for r in 0..4 {
-                    let d = reps.0[r];
-                    if text.at::<2>(index) != text.at::<2>(index - d.0 as usize)
-                        || limit < 2
-                        || reps.0[..r].contains(&d)
-                    {
-                        continue;
-                    }
-                    let len = text.wide_match_len(simd, index, d.0, limit);
-                    let (nr, s) = (reps.after(d), state.after_rep());
-                    let sig = signature(nr, s);
-                    let base = price + k.reps[r].0;
-                    p.offer(
-                        index + len,
-                        base + lens[phase][1][len],
-                        sig,
-                        Way { reps: nr, state: s, step: step(len, d) },
-                    );
-                    for l in 2..len {
-                        let v = base + lens[phase][1][l];
-                        if v < p.best[(index + l) % RING].saturating_add(if l < 18 {
-                            side
-                        } else {
-                            0
-                        }) {
-                            p.offer(
-                                index + l,
-                                v,
-                                sig,
-                                Way { reps: nr, state: s, step: step(l, d) },
-                            );
-                        }
-                    }
-                    if rank == 0 {
-                        longest = longest.max(len);
-                    }
-                }
-                if rank >= launchers {
-                    continue;
-                }
-                let (base, s) = (price + k.new_distance.0 + surcharge, state.after_match());
-                let mut covered = 4;
-                let mut short = [!0u32; 3];
-                for l in &live {
-                    let len = (l.end - index).min(MAX_LEN);
-                    if reps.contains(l.distance) {
-                        continue;
-                    }
-                    let nr = reps.after(l.distance);
-                    let sig = signature(nr, s);
-                    let cost = |n: usize| base + l.prices[(n - 2).min(3)] + lens[phase][0][n];
-                    if l.recurs || len > covered {
-                        p.offer(
-                            index + len,
-                            cost(len),
-                            sig,
-                            Way { reps: nr, state: s, step: step(len, l.distance) },
-                        );
-                    }
-                    for n in 2..=len.min(4) {
-                        if l.prices[n - 2] < short[n - 2] {
-                            short[n - 2] = l.prices[n - 2];
-                            let v = cost(n);
-                            if n == len || v < p.best[(index + n) % RING].saturating_add(side) {
-                                p.offer(
-                                    index + n,
-                                    v,
-                                    sig,
-                                    Way { reps: nr, state: s, step: step(n, l.distance) },
-                                );
-                            }
-                        }
-                    }
-                    for n in covered + 1..len {
-                        let v = cost(n);
-                        if v < p.best[(index + n) % RING].saturating_add(if n < 18 {
-                            side
-                        } else {
-                            0
-                        }) {
-                            p.offer(
-                                index + n,
-                                v,
-                                sig,
-                                Way { reps: nr, state: s, step: step(n, l.distance) },
-                            );
-                        }
-                    }
-                    covered = covered.max(len);
-                }
-            }
-            if longest >= plan.nice_len {
-                resume = index + longest;
             }
         }
-        let first = packets.len();
-        p.trace(start, end, last_slot, start, packets);
-        packets[first..].reverse();
+        for (half, (keys, distances)) in best.into_iter().enumerate() {
+            let sums =
+                simd.add(simd.add(keys, simd.splat(launch)), simd.load(&lens.phased[phase][half]));
+            // Where no distance is on offer the sum wraps, and the maximum restores that.
+            arrivals.offer_eight(
+                simd,
+                offset + MIN_LEN + 8 * half,
+                simd.max(sums, keys),
+                from,
+                distances,
+            );
+        }
+    }
+}
+
+/// Offers the long lengths `wanted` of a copy, and perhaps a few shorter ones. The price of `head`
+/// lacks only that of the length.
+#[inline(always)]
+fn offer_long(
+    simd: impl Simd,
+    arrivals: &mut Arrivals,
+    offset: usize,
+    head: Arrival,
+    lens: &LengthKeys,
+    wanted: core::ops::RangeInclusive<usize>,
+) {
+    for group in (wanted.start() - LONG_LEN) / 8..(wanted.end() - LONG_LEN) / 8 + 1 {
+        let first = LONG_LEN + 8 * group;
+        let keys =
+            simd.add(simd.splat(head.price + lens.before_long), simd.load(&lens.long[group]));
+        let keys = simd.or(keys, simd.load(cutoff((wanted.end() + 1 - first).min(8))[0]));
+        arrivals.offer_eight(simd, offset + first, keys, head.from, simd.splat(head.distance.0));
     }
 }

@@ -2,16 +2,32 @@
 
 use lzmakit_matchfinder::Sightings;
 
+use crate::encoder::parse::prices::Unit;
+pub(super) use crate::encoder::parse::prices::{Key, UNREACHED, cutoff};
 use crate::encoder::price::Price;
 
-/// A price in 32nds of a bit, above a label that tells which step was taken. The cheaper of two
+/// This parser's [`Key`]: a price in 32nds of a bit, above a label that tells which step was taken. The cheaper of two
 /// keys is the smaller number, and the parts of a key combine by addition.
 ///
 /// A match's label is the place of its distance among the candidates: a row, and the low bits of
 /// an index. Every other label is a length and a [`Source`].
-pub(super) type Key = u32;
+#[derive(Debug)]
+pub(super) struct Labelled;
 
-pub(super) const UNREACHED: Key = Key::MAX;
+pub(super) type Prices = crate::encoder::parse::prices::Prices<Labelled>;
+
+impl Unit for Labelled {
+    #[inline(always)]
+    fn key(price: Price) -> Key {
+        price_key(price)
+    }
+
+    #[inline(always)]
+    fn rep_label(len: usize) -> Key {
+        len_label(len)
+    }
+}
+
 pub(super) const LABEL_BITS: u32 = 14;
 pub(super) const PRICE_MASK: Key = Key::MAX << LABEL_BITS;
 pub(super) const ONE_BIT: Key = 32 << LABEL_BITS;
@@ -65,23 +81,6 @@ pub(super) const fn row_and_index(key: Key, end: usize) -> (usize, usize) {
         (key % IS_MATCH) as usize / INDICES,
         latest.wrapping_sub(latest.wrapping_sub(key as usize) % INDICES),
     )
-}
-
-/// Eight keys, of which the first `count` are zero and the others [`UNREACHED`]; then eight more
-/// that continue them. `count` is at most 32.
-#[inline(always)]
-pub(super) fn cutoff(count: usize) -> [&'static [Key; 8]; 2] {
-    static STEP: [Key; 48] = {
-        let mut step = [0; 48];
-        let mut index = 32;
-        while index < 48 {
-            step[index] = UNREACHED;
-            index += 1;
-        }
-        step
-    };
-    let (halves, _) = STEP[32 - count..][..16].as_chunks();
-    [&halves[0], &halves[1]]
 }
 
 /// The eight keys from `start` on.

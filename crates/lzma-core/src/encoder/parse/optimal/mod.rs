@@ -8,7 +8,6 @@
 mod frontier;
 mod key;
 mod offers;
-mod prices;
 mod trail;
 
 use alloc::vec::Vec;
@@ -18,17 +17,18 @@ use lzmakit_arch::{Kernel, Simd, dispatch};
 use lzmakit_matchfinder::{Field, Sightings, Text};
 
 use self::frontier::{FLOOR, Frontier};
+use self::key::Prices;
 use self::key::{
     Key, LITERAL, MAX_ROWS, ONE_BIT, PRICE_MASK, SHORT_REP, TAIL, UNREACHED, cutoff, len_label,
     match_label, price_key,
 };
 use self::offers::{Event, Offered, Offers};
-use self::prices::Prices;
 use self::trail::{Step, Trail};
 use super::Stretch;
 use super::tutor::{Stale, Tutor};
 use crate::Properties;
 use crate::encoder::packet::{Distance, Packet, Reps};
+use crate::encoder::tuning::Effort;
 use crate::model::{LONG_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
 
@@ -39,7 +39,7 @@ const UNSETTLED: usize = 24;
 /// The count of copies after which prices are renewed.
 const PRICE_INTERVAL: u32 = 64;
 /// The most literals inside a tail.
-const MAX_GAP: usize = 3;
+const MAX_GAP: usize = 4;
 /// A tail is tried only if its head costs at most this much more than the best way to its end.
 const TAIL_MARGIN: Key = 10 * ONE_BIT;
 /// A new distance pushes an old one out of the reps, at a cost that no price shows.
@@ -76,24 +76,23 @@ impl Parser {
         (size_of::<Self>() + (slice_len + 1) * size_of::<Step>()) as u64
     }
 
-    /// Appends the packets of `stretch`. A position is passed over if the next one costs at most
-    /// `slack` quarter bits more: whatever starts here can nearly always start there instead.
+    /// Appends the packets of `stretch`.
     pub(super) fn parse(
         &mut self,
         stretch: Stretch<'_>,
-        slack: u32,
+        effort: Effort,
         tutor: &mut Tutor,
         packets: &mut Vec<Packet>,
     ) {
         assert!(stretch.candidates.rows() <= MAX_ROWS);
-        dispatch(Job { parser: self, stretch, slack: slack * ONE_BIT / 4, tutor, packets });
+        dispatch(Job { parser: self, stretch, effort, tutor, packets });
     }
 }
 
 struct Job<'a> {
     parser: &'a mut Parser,
     stretch: Stretch<'a>,
-    slack: Key,
+    effort: Effort,
     tutor: &'a mut Tutor,
     packets: &'a mut Vec<Packet>,
 }
@@ -106,11 +105,13 @@ impl Kernel for Job<'_> {
         let Self {
             parser,
             stretch: Stretch { text, candidates, start, end, plan },
-            slack,
+            effort,
             tutor,
             packets,
         } = self;
-        let (field, rows) = (Field::new(text, candidates), plan.short_rows[2]..candidates.rows());
+        let (field, [two, three, four]) = (Field::new(text, candidates), plan.short_rows);
+        let rows = if effort.measures_threes { three } else { four }..candidates.rows();
+        let slack = effort.slack_bits * ONE_BIT;
         let properties = tutor.coder.properties;
         parser.frontier.restart(FLOOR + LITERAL);
         parser.offers.restart(simd, &field, rows.clone(), start..end);
@@ -123,7 +124,6 @@ impl Kernel for Job<'_> {
         loop {
             parser.prices.refresh(&tutor.coder.model, 1 << properties.pb(), stale);
             parser.offers.take_in(simd, &field, rows.clone(), block..end, &parser.prices);
-            let [two, three, four] = plan.short_rows;
             let short = [
                 (two, field.block(two, block)),
                 (three, field.block(three, block)),
@@ -232,9 +232,8 @@ impl<S: Simd> Walk<'_, S> {
             state,
         };
         let longest_match = self.offer_matches(&visit, offered, short);
-        let equal = self.text.equal_bytes(self.simd, index, reps.last().0);
-        self.offer_one_byte(&visit, equal);
-        let longest = longest_match.max(self.offer_reps(&visit, equal));
+        self.offer_one_byte(&visit);
+        let longest = longest_match.max(self.offer_reps(&visit));
         if longest >= self.nice_len {
             self.parser.frontier.leap(offset, longest);
         }
@@ -289,10 +288,10 @@ impl<S: Simd> Walk<'_, S> {
         longest
     }
 
-    /// `equal` tells which of the next bytes match at the last distance.
     #[inline(always)]
-    fn offer_one_byte(&mut self, visit: &Visit, equal: u32) {
+    fn offer_one_byte(&mut self, visit: &Visit) {
         let Visit { offset, index, phase, price, reps, state } = *visit;
+        let equal = self.text.equal_bytes(self.simd, index, reps.last().0);
         let short_rep = price
             + self.parser.prices.kinds[phase][state.index()].short_rep
             + len_label(1)
@@ -311,13 +310,8 @@ impl<S: Simd> Walk<'_, S> {
 
     /// Returns the longest length.
     #[inline(always)]
-    fn offer_reps(&mut self, visit: &Visit, equal: u32) -> usize {
-        let known = &self.text.bytes()[..visit.index + MIN_LEN];
-        let mut usable = u32::from(equal & 3 == 3);
-        for rep in 1..4 {
-            let source = &known[..known.len() - visit.reps.0[rep].0 as usize];
-            usable |= u32::from(source.last_chunk::<MIN_LEN>() == known.last_chunk()) << rep;
-        }
+    fn offer_reps(&mut self, visit: &Visit) -> usize {
+        let mut usable = super::usable_reps(self.text, visit.index, visit.reps);
         let mut longest = 0;
         while usable != 0 {
             longest = longest.max(self.offer_rep(visit, usable.trailing_zeros() as usize % 4));

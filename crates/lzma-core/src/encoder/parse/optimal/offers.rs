@@ -10,9 +10,9 @@ use core::ops::Range;
 use lzmakit_arch::Simd;
 use lzmakit_matchfinder::{Field, Sightings};
 
+use super::key::Prices;
 use super::key::{Key, UNREACHED, cutoff, eight, match_label};
-use super::prices::Prices;
-use super::{BLOCK, resumes};
+use super::{BLOCK, MAX_GAP, resumes};
 use crate::encoder::packet::Distance;
 use crate::model::LONG_LEN;
 
@@ -145,6 +145,19 @@ impl Offers {
             // Whether it resumes is known only if the bytes that tell are the stretch's own.
             if resumes(run.beyond) && run.len >= 3 && run.start + run.len + 6 <= rest.end {
                 schedule(run.start + run.len, Event::Gap { distance, len: run.len as u16 });
+            }
+            // No finder reports a short, far match, but one may pay for this run's distance.
+            let pairs = run.before & (run.before << 1);
+            if pairs >> (31 - MAX_GAP) != 0 {
+                let gap = pairs.leading_zeros() as usize;
+                let len = (run.before << gap).leading_ones() as usize;
+                if run.start
+                    >= gap
+                        + len
+                        + rest.start.max(field.text().first_index() + run.distance as usize)
+                {
+                    schedule(run.start - gap, Event::Gap { distance, len: len as u16 });
+                }
             }
         }
     }

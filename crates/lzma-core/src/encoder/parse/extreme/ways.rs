@@ -1,0 +1,105 @@
+//! The tree of all the paths that were followed.
+
+use alloc::vec::Vec;
+
+use super::arrivals::{ALTERNATIVES, Arrival};
+use crate::encoder::packet::{Distance, Packet, Reps};
+use crate::model::MAX_LEN;
+use crate::state::State;
+
+/// On average no more ways than this are kept for each position, which bounds time and memory.
+const WAYS_PER_POSITION: usize = 8;
+/// More ways than lie within a packet's span.
+const RING: usize = (MAX_LEN * (ALTERNATIVES + 1)).next_power_of_two();
+
+/// A path from the start of the stretch to some position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct WayId(pub(super) u32);
+
+#[derive(Clone, Copy, Debug)]
+struct Link {
+    from: WayId,
+    /// The offset that the way leads to.
+    end: u32,
+    distance: Distance,
+}
+
+#[derive(Debug)]
+pub(super) struct Ways {
+    links: Vec<Link>,
+    /// What the coder would know at the end of each recent way.
+    contexts: Vec<(Reps, State)>,
+}
+
+impl Ways {
+    /// The way that has no packets.
+    pub(super) const ROOT: WayId = WayId(0);
+
+    pub(super) fn new() -> Self {
+        Self { links: Vec::new(), contexts: alloc::vec![(Reps::INITIAL, State::INITIAL); RING] }
+    }
+
+    pub(super) const fn memory_usage(len: usize) -> u64 {
+        (Self::capacity(len) * size_of::<Link>() + RING * size_of::<(Reps, State)>()) as u64
+    }
+
+    const fn capacity(offset: usize) -> usize {
+        RING + offset * WAYS_PER_POSITION
+    }
+
+    pub(super) fn restart(&mut self, len: usize) {
+        self.links.clear();
+        self.links.reserve_exact(Self::capacity(len + 1));
+        self.links.push(Link { from: Self::ROOT, end: 0, distance: Distance::ONE });
+        self.contexts[0] = (Reps::INITIAL, State::INITIAL);
+    }
+
+    /// Whether `offset` may have one more way than its cheapest.
+    #[inline(always)]
+    pub(super) fn has_room(&self, offset: usize) -> bool {
+        self.links.len() < Self::capacity(offset)
+    }
+
+    /// What the coder would know after `arrival`, which ends at `offset`.
+    #[inline(always)]
+    pub(super) fn context_after(&self, arrival: Arrival, offset: usize) -> (Reps, State) {
+        let from = arrival.from.0 as usize;
+        let (reps, state) = self.contexts[from % RING];
+        if arrival.distance == Packet::LITERAL.distance() {
+            (reps, state.after_literal())
+        } else if offset - self.links[from].end as usize == 1 {
+            (reps, state.after_short_rep())
+        } else {
+            let state = if reps.contains(arrival.distance) {
+                state.after_rep()
+            } else {
+                state.after_match()
+            };
+            (reps.after(arrival.distance), state)
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn add(&mut self, arrival: Arrival, offset: usize, context: (Reps, State)) -> WayId {
+        let id = self.links.len();
+        self.links.push(Link {
+            from: arrival.from,
+            end: offset as u32,
+            distance: arrival.distance,
+        });
+        self.contexts[id % RING] = context;
+        WayId(id as u32)
+    }
+
+    /// Appends the packets of `way`, last first, until one starts at or before the offset `floor`.
+    /// Returns where that one starts.
+    pub(super) fn trace(&self, way: WayId, floor: usize, packets: &mut Vec<Packet>) -> usize {
+        let mut link = self.links[way.0 as usize];
+        while link.end as usize > floor {
+            let before = self.links[link.from.0 as usize];
+            packets.push(Packet::copy((link.end - before.end) as usize, link.distance));
+            link = before;
+        }
+        link.end as usize
+    }
+}
