@@ -15,10 +15,19 @@ mod sealed {
 
 /// The allocator refused a request.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct OutOfMemory {
     /// The size of the request in bytes.
     pub bytes: u64,
 }
+
+impl core::fmt::Display for OutOfMemory {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+        write!(f, "the system refused {} bytes of memory", self.bytes)
+    }
+}
+
+impl core::error::Error for OutOfMemory {}
 
 /// A zeroed array of integers for random access. A large one lies on huge pages where the
 /// system has them, which saves a page walk on nearly every access.

@@ -44,7 +44,8 @@ impl Lzma2Encoder {
         Engine::new(options, chunks).map(Self)
     }
 
-    /// The most memory that an encoder with these options uses, in bytes, for any input.
+    /// The most memory that an encoder with these options touches, in bytes, for any input.
+    /// Each large table reserves up to 4 MiB of address space more, to lie on huge pages.
     ///
     /// # Errors
     /// `InvalidOption`, as for [`new`](Self::new).

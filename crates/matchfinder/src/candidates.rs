@@ -4,7 +4,7 @@ use lzmakit_arch::{OutOfMemory, Pages};
 
 /// What a [`Finder`](crate::Finder) found in one stretch: rows of one distance a position.
 ///
-/// Each row has a [key length](crate::Method::key_lens), and holds the distance to the nearest
+/// Each row has a [key length](crate::Method::key_lens), and holds the distance to a near
 /// match that long, or zero for none. No distance reaches past the dictionary or before the stream.
 #[derive(Debug, Default)]
 pub struct Candidates {

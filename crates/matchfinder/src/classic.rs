@@ -7,9 +7,11 @@ use lzmakit_arch::{OutOfMemory, Pages, prefetch};
 use crate::hash::hash_short;
 use crate::{Text, chain, tree};
 
-/// The last row holds the longest match, however short.
+/// The last row is for a second match in the top row that has one.
 pub(crate) const KEY_LENS: [usize; 8] = [2, 3, 4, 6, 9, 14, 24, 2];
 const ROWS: usize = KEY_LENS.len();
+/// The rows for lengths that each have a row of their own.
+const SHORT_ROWS: usize = 3;
 /// The size of the tables that find matches shorter than the key.
 const SHORT_TABLE_BITS: u32 = 16;
 
@@ -251,7 +253,11 @@ impl ClassicTables {
             Structure::BinaryTree => tree::search(&mut search, head),
         }
 
-        let found = search.found;
+        let mut found = search.found;
+        // Of the matches that share the top row, a reader who tries only one wants the longest.
+        if search.filled > SHORT_ROWS {
+            found.swap(search.filled - 1, ROWS - 1);
+        }
         if enters {
             self.entered += 1;
             self.next_node = (self.next_node + 1) % ring_len;

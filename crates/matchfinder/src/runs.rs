@@ -172,10 +172,12 @@ impl Sightings {
         let mut ahead = (equal >> NEAR_BACK).trailing_ones() as usize;
         let mut before = equal << (32 - NEAR_BACK) << back;
         let mut beyond = equal >> NEAR_BACK >> ahead;
-        if (back == NEAR_BACK) | (ahead > 32 - NEAR_BACK - 6) {
+        if back == NEAR_BACK {
             let equal = text.equal_bytes(simd, sighted - Self::MAX_BACK, distance);
             back = equal.leading_ones() as usize;
             before = equal.unbounded_shl(back as u32);
+        }
+        if ahead > 32 - NEAR_BACK - 6 {
             ahead = text.wide_match_len(
                 simd,
                 sighted,

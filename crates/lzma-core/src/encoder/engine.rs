@@ -57,7 +57,7 @@ impl<F: Framing> Engine<F> {
         })
     }
 
-    /// The most memory that an encoder uses, in bytes. Above the limit only if one thread is.
+    /// The most memory that an encoder touches, in bytes. Above the limit only if one thread is.
     ///
     /// # Errors
     /// If an option is invalid.
@@ -103,6 +103,8 @@ impl<F: Framing> Engine<F> {
 
     fn start(&mut self) -> core::result::Result<(), OutOfMemory> {
         self.forget_history();
+        // Even an empty stream needs the window's padding.
+        self.window.append(&[])?;
         let preset = self.plan.preset_dictionary.clone();
         let preset = preset.as_deref().unwrap_or_default();
         let preset = &preset[preset.len().saturating_sub(self.plan.dictionary_size as usize)..];
@@ -136,7 +138,6 @@ impl<F: Framing> Engine<F> {
     fn flush(&mut self, flush: Flush) -> core::result::Result<(), OutOfMemory> {
         if F::CHUNKED || flush == Flush::Finish {
             self.encode_pending()?;
-            self.window.append(&[])?;
             self.sequel.flush(
                 self.window.text(),
                 self.window.pending().end,
@@ -161,11 +162,17 @@ impl<F: Framing> Engine<F> {
             sequel.forget_history(plan);
         }
         let slices = slices(window.pending(), plan.slice_len);
+        output.reserve_exact(Plan::output_len(window.pending().len()));
         let _busy = plan.cores.occupy();
         #[cfg(feature = "threads")]
         if plan.threads > 1 && slices.len() > 1 {
             let batch = super::parallel::Batch { plan, text, slices: slices.collect() };
             batch.run(finder, workers, spare, (sequel, output), models)?;
+            if plan.shares_cores {
+                // The helpers may next be needed by another block.
+                workers.truncate(1);
+                spare.truncate(1);
+            }
             window.consume();
             return Ok(());
         }
@@ -222,6 +229,5 @@ fn slices(pending: Range<usize>, len: usize) -> impl ExactSizeIterator<Item = Ra
 }
 
 fn out_of_memory(refused: OutOfMemory) -> Error {
-    let kind = ErrorKind::MemoryLimit { need: refused.bytes, limit: 0 };
-    Error::new(kind, "the system refused the memory")
+    Error::new(ErrorKind::MemoryLimit { need: refused.bytes, limit: 0 }, "")
 }

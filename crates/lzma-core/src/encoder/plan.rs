@@ -20,6 +20,7 @@ use crate::model::MAX_LEN;
 const LAG: usize = 16;
 /// Threads wait for one another at the end of a batch, so each should get many slices.
 const SLICES_PER_THREAD: usize = 16;
+const MAX_BATCH_SLICES: usize = 96;
 /// A chunk that turns out not to shrink is copied from the window.
 const MIN_HISTORY: u32 = 128 << 10;
 
@@ -42,6 +43,9 @@ pub(super) struct Plan {
     pub(super) lag: usize,
     pub(super) threads: usize,
     pub(super) cores: Cores,
+    /// Whether other encoders draw on the same cores.
+    #[cfg(feature = "threads")]
+    pub(super) shares_cores: bool,
 }
 
 impl Plan {
@@ -69,7 +73,7 @@ impl Plan {
         };
         let lag = if is_extreme { LAG / 2 } else { LAG };
         let threads = if cfg!(feature = "threads") { options.threads().get().min(lag) } else { 1 };
-        let plan = Self {
+        Ok(Self {
             dictionary_size: options.dictionary_size(),
             preset_dictionary: options.preset_dictionary.clone(),
             properties,
@@ -83,9 +87,10 @@ impl Plan {
             slice_len,
             lag,
             threads,
+            #[cfg(feature = "threads")]
+            shares_cores: options.shared_cores.is_some(),
             cores: options.shared_cores.clone().unwrap_or_else(|| Cores::new(options.threads())),
-        };
-        Ok(plan)
+        })
     }
 
     pub(super) fn judge(&self) -> Option<Judge> {
@@ -99,8 +104,18 @@ impl Plan {
 
     /// How much input is gathered before any is encoded.
     pub(super) fn batch_len(&self) -> usize {
-        let slices = if self.threads == 1 { 1 } else { self.threads * SLICES_PER_THREAD };
+        let slices = if self.threads == 1 {
+            1
+        } else {
+            (self.threads * SLICES_PER_THREAD).min(MAX_BATCH_SLICES)
+        };
         (slices * self.slice_len).max(if self.probes { PROBE_LEN } else { 0 })
+    }
+
+    /// Room for what `input_len` bytes give, with an open chunk from before them. Noise grows by a
+    /// seventieth in LZMA1.
+    pub(super) const fn output_len(input_len: usize) -> usize {
+        input_len + input_len / 16 + if input_len > 1 << 16 { 1 << 17 } else { 64 }
     }
 
     /// The most slices whose packets exist at once.
@@ -115,8 +130,7 @@ impl Plan {
     pub(super) fn memory_usage(&self) -> u64 {
         let models = if self.parse.needs_model() { self.lag + 2 } else { 1 } as u64;
         let packets = (self.slices_in_flight() * self.slice_len * size_of::<Packet>()) as u64;
-        // The batch's output, in a buffer that grows by doubling.
-        let output = 2 * (self.batch_len() + self.batch_len() / 8) as u64;
+        let output = Self::output_len(self.batch_len()) as u64;
         Window::memory_usage(self.history(), self.batch_len())
             + self.method.memory_usage(self.dictionary_size)
             + self.threads as u64 * Worker::memory_usage(self)

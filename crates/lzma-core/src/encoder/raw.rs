@@ -50,7 +50,8 @@ impl RawEncoder {
         Ok(Self { engine: Engine::new(options, framing)?, fixed_properties: options.properties() })
     }
 
-    /// The most memory that an encoder with these options uses, in bytes, for any input.
+    /// The most memory that an encoder with these options touches, in bytes, for any input.
+    /// Each large table reserves up to 4 MiB of address space more, to lie on huge pages.
     ///
     /// # Errors
     /// `InvalidOption` for an option out of range.
