@@ -8,6 +8,7 @@ mod cross;
 mod digest;
 mod features;
 mod fingerprint;
+mod firmware;
 mod fuzz;
 mod huge;
 mod manifest;
@@ -36,6 +37,7 @@ const TASKS: &[Task] = &[
     Task { name: "bench", usage: bench::USAGE, run: bench::run },
     Task { name: "testdata", usage: testdata::USAGE, run: testdata::run },
     Task { name: "features", usage: features::USAGE, run: features::run },
+    Task { name: "firmware", usage: firmware::USAGE, run: firmware::run },
     Task { name: "package", usage: package::USAGE, run: package::run },
     Task { name: "huge", usage: huge::USAGE, run: huge::run },
     Task { name: "fuzz", usage: fuzz::USAGE, run: fuzz::run },

@@ -42,7 +42,11 @@ where
     LcLp<LC_LP>: Supported,
 {
     #[inline(always)]
-    pub(crate) fn new(format: F, machine: &'a mut MachineOf<F, LC_LP>, window: &'a mut [u8]) -> Self {
+    pub(crate) fn new(
+        format: F,
+        machine: &'a mut MachineOf<F, LC_LP>,
+        window: &'a mut [u8],
+    ) -> Self {
         let mut stream = Self { format, machine, window, ledger: Ledger::new(Limits::NONE) };
         stream.reset();
         stream

@@ -11,8 +11,8 @@ use lzmakit_stream::{Input, Result, Step};
 pub use self::lzip::Lzip;
 pub use self::lzma::{Lzma, MicroLzma, RawLzma};
 pub use self::lzma2::Lzma2;
-pub use self::xz::{Xz, check, filter};
 pub(crate) use self::sealed::{Machine, Plumbing};
+pub use self::xz::{Xz, check, filter};
 
 /// A kind of compressed data. Only this crate implements it.
 pub trait Format: Plumbing {

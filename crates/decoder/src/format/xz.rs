@@ -136,11 +136,15 @@ impl<A: Machine, B: Machine> Machine for Either<A, B> {
 
 impl<A: OneFilter, B: OneFilter> OneFilter for Either<A, B> {}
 
-impl<L: Literals, V: Verify, C: Convert + Machine, const N: usize> Machine for XzMachine<L, V, C, N> {
+impl<L: Literals, V: Verify, C: Convert + Machine, const N: usize> Machine
+    for XzMachine<L, V, C, N>
+{
     const NEW: Self = Self::new(C::NEW);
 }
 
-impl<L: Literals, V: Verify, C: Convert + Machine, const N: usize> XzState for XzMachine<L, V, C, N> {
+impl<L: Literals, V: Verify, C: Convert + Machine, const N: usize> XzState
+    for XzMachine<L, V, C, N>
+{
     #[inline(always)]
     fn start<Check, F>(&mut self, format: &Xz<Check, F>) {
         self.reset();

@@ -1,19 +1,19 @@
-//! An updater that decodes an .xz download packet by packet, straight into flash.
+//! An updater that decodes a download packet by packet, straight into flash.
 
 #![no_std]
 #![no_main]
 #![forbid(unsafe_code)]
 
-use firmware::{Board, Static};
-use lzmakit_decoder::{Decode, Decoder, Input, Result, Status, Xz};
+use firmware::{Board, FORMAT, Format, Static};
+use lzmakit_decoder::{Decode, Decoder, Input, Result, Status};
 
-static DECODER: Static<Decoder<Xz, 3>> = Static::new(Decoder::new());
+static DECODER: Static<Decoder<Format, 3>> = Static::new(Decoder::new());
 static WINDOW: Static<[u8; 32 << 10]> = Static::new([0; 32 << 10]);
 static PACKET: Static<[u8; 64]> = Static::new([0; 64]);
 static PAGE: Static<[u8; 256]> = Static::new([0; 256]);
 
 fn unpack(board: &Board) -> Result<()> {
-    let mut stream = DECODER.take().stream(Xz::new(), WINDOW.take());
+    let mut stream = DECODER.take().stream(FORMAT, WINDOW.take());
     let (packet, page) = (PACKET.take(), PAGE.take());
     let (mut input, mut end) = (&[][..], Input::Continues);
     loop {
@@ -31,4 +31,4 @@ fn unpack(board: &Board) -> Result<()> {
     }
 }
 
-firmware::program!(unpack, Decoder<Xz, 3>);
+firmware::program!(unpack, Decoder<Format, 3>);

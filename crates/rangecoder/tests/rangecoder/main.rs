@@ -1,0 +1,4 @@
+//! Tests of the range coder.
+
+#[cfg(all(feature = "encoder", feature = "fast"))]
+mod decoder;
