@@ -85,6 +85,7 @@ impl Model {
 
     /// Makes every probability even, in place: a constant to copy from would cost its size in
     /// flash.
+    #[inline(never)] // Smaller in firmware.
     pub(crate) fn reset(&mut self) {
         reset_probabilities(self.is_copy.as_flattened_mut());
         reset_probabilities(&mut self.is_rep);

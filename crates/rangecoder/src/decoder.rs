@@ -78,6 +78,7 @@ impl RangeDecoder {
     }
 
     /// As [`tree`](Self::tree), lowest bit first.
+    #[inline(always)] // One stack frame less in firmware.
     pub fn reverse_tree(
         &mut self,
         nodes: &mut [Probability],
@@ -147,6 +148,7 @@ impl RangeDecoder {
         Some(bit)
     }
 
+    #[inline(always)]
     fn shift_in(&mut self, input: &mut &[u8]) -> Option<()> {
         let (&byte, rest) = input.split_first()?;
         *input = rest;

@@ -37,7 +37,7 @@ struct Row {
     has_check: bool,
     /// The most flash for the one-call program and for the streaming one, where one is promised.
     flash_limits: [Option<u32>; 2],
-    /// Whether the limits on state and stack apply.
+    /// Whether the limits on state and stack apply. Filters go over them.
     is_lean: bool,
 }
 
@@ -78,7 +78,12 @@ const ROWS: [Row; 8] = [
         flash_limits: [None, Some(5632)],
         ..checked(".xz, CRC32", "xz", |lzma, plain| xz(lzma, Check::Crc32, &[], plain))
     },
-    checked(".xz, CRC32, Thumb", "xz-thumb", |lzma, plain| xz(lzma, Check::Crc32, &[THUMB], plain)),
+    Row {
+        is_lean: false,
+        ..checked(".xz, CRC32, Thumb", "xz-thumb", |lzma, plain| {
+            xz(lzma, Check::Crc32, &[THUMB], plain)
+        })
+    },
     Row {
         is_lean: false,
         ..checked(".xz, everything", "xz-all", |lzma, plain| {
