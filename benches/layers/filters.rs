@@ -13,7 +13,8 @@ pub(crate) fn bench(criterion: &mut Criterion) {
     let mut cases =
         Vec::from(Architecture::ALL.map(|each| (each.into(), machine_code(rng, each, LEN))));
     cases.extend(
-        [1, 2, 3, 4, 6, 8, 9, 32].map(|distance| (Filter::Delta { distance }, data::records(rng, LEN))),
+        [1, 2, 3, 4, 6, 8, 9, 32]
+            .map(|distance| (Filter::Delta { distance }, data::records(rng, LEN))),
     );
 
     group.bench_function("none/liblzma", |b| liblzma_decodes(b, &[], &cases[0].1));

@@ -74,8 +74,8 @@ impl<T: sealed::Integer> Pages<T> {
 
     /// The most memory that an array of `len` items touches, in bytes.
     pub const fn memory_usage(len: u64) -> u64 {
-        let (bytes, page) = (len * size_of::<T>() as u64, HUGE_PAGE as u64);
-        if bytes >= page / 2 { bytes.next_multiple_of(page) } else { bytes }
+        let (bytes, page) = (len.saturating_mul(size_of::<T>() as u64), HUGE_PAGE as u64);
+        if bytes >= page / 2 { bytes.div_ceil(page).saturating_mul(page) } else { bytes }
     }
 }
 

@@ -77,7 +77,8 @@ impl Classic {
     }
 }
 
-/// One more than a position in the stream, wrapped, so that zero is a link to nowhere.
+/// One more than a position in the stream, wrapped, so that zero is a link to nowhere. The one
+/// position in 2^32 whose stamp is zero is never entered.
 pub(crate) type Stamp = u32;
 
 /// A [`Classic`] finder at work.
@@ -119,7 +120,7 @@ impl Search<'_> {
     #[inline(always)]
     pub(crate) fn follow(&self, stamp: Stamp) -> Option<(u32, usize)> {
         let distance = self.stamp.wrapping_sub(stamp);
-        (1..=self.reach).contains(&distance).then(|| {
+        (stamp != 0 && (1..=self.reach).contains(&distance)).then(|| {
             let node = self.node.checked_sub(distance as usize);
             (distance, node.unwrap_or_else(|| self.node + (self.ring_len - distance as usize)))
         })
@@ -215,16 +216,17 @@ impl ClassicTables {
     ) -> [u32; ROWS] {
         let Classic { structure, key_len, nice_len, depth } = self.classic;
         let (position, ring_len) = (text.position(index), self.ring_len());
+        let stamp = (position + 1) as Stamp;
         let mut search = Search {
             text,
             index,
             limit: nice_len.min(available),
             depth,
-            enters,
+            enters: enters && stamp != 0,
             links: &mut self.links,
             node: (self.next_node + (position - self.entered) as usize) % ring_len,
             ring_len,
-            stamp: (position + 1) as u32,
+            stamp,
             reach: position.min(u64::from(self.dictionary_size)) as u32,
             longest: 1,
             found: [0; ROWS],
@@ -234,10 +236,10 @@ impl ClassicTables {
         let head_bits = self.classic.head_bits(self.dictionary_size);
         let slot =
             |index, len, bits: u32| (hash_short(*text.at(index), len) >> (32 - bits)) as usize;
-        let (heads, stamp) = (&mut *self.heads, search.stamp);
+        let (heads, is_entered) = (&mut *self.heads, search.enters);
         prefetch(heads, slot(index + 4, key_len, head_bits));
         let mut swap_head = |slot: usize| {
-            if enters { core::mem::replace(&mut heads[slot], stamp) } else { heads[slot] }
+            if is_entered { core::mem::replace(&mut heads[slot], stamp) } else { heads[slot] }
         };
         for len in 2..key_len {
             let table = (1 << head_bits) + ((len - 2) << SHORT_TABLE_BITS);

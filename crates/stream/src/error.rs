@@ -97,7 +97,9 @@ impl fmt::Display for ErrorKind {
             Self::CheckMismatch => f.write_str("integrity check failed"),
             Self::Unsupported => f.write_str("unsupported feature"),
             Self::TrailingData => f.write_str("foreign data after the stream"),
-            Self::MemoryLimit { need, limit: 0 } => write!(f, "{need} bytes of memory are needed, and not available"),
+            Self::MemoryLimit { need, limit: 0 } => {
+                write!(f, "{need} bytes of memory are needed, and not available")
+            }
             Self::MemoryLimit { need, limit } => {
                 write!(f, "{need} bytes of memory are needed, but the limit is {limit}")
             }

@@ -9,7 +9,7 @@ use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, St
 use super::LzmaOptions;
 use super::parse::{Parsed, Worker};
 use super::plan::Plan;
-use super::probe::{self, PROBE_LEN};
+use super::probe;
 use super::sequel::{Framing, Models, Sequel};
 
 #[derive(Clone, Copy, Debug)]
@@ -156,9 +156,10 @@ impl<F: Framing> Engine<F> {
     fn encode_pending(&mut self) -> core::result::Result<(), OutOfMemory> {
         let Self { plan, window, finder, workers, spare, sequel, models, outbox, .. } = self;
         let (text, output) = (window.text(), outbox.buffer());
-        if plan.probes && models.coded() == 0 {
+        if plan.probe_len > 0 && models.coded() == 0 {
             let pending = &text.bytes()[window.pending()];
-            plan.properties = probe::best_properties(&pending[..pending.len().min(PROBE_LEN)])?;
+            plan.properties =
+                probe::best_properties(&pending[..pending.len().min(plan.probe_len)])?;
             sequel.forget_history(plan);
         }
         let slices = slices(window.pending(), plan.slice_len);

@@ -9,7 +9,7 @@ use super::coder::Coder;
 use super::judge::{Judge, Scrutiny};
 use super::packet::Packet;
 use super::parse::Worker;
-use super::probe::{self, PROBE_LEN};
+use super::probe;
 use super::tuning::{Parse, Tuning};
 use super::{LzmaOptions, MatchFinder};
 use crate::Properties;
@@ -32,8 +32,8 @@ pub(super) struct Plan {
     pub(super) properties: Properties,
     /// How to choose others, if they are open and the format can change them.
     pub(super) scrutiny: Option<Scrutiny>,
-    /// Whether to choose them by a trial on the first input instead.
-    pub(super) probes: bool,
+    /// On how much of the first input to choose them by a trial instead; zero for no trial.
+    pub(super) probe_len: usize,
     pub(super) method: Method,
     /// The rows that hold the nearest matches of two, three and four bytes.
     pub(super) short_rows: [usize; 3],
@@ -65,7 +65,7 @@ impl Plan {
         let nice_len = options.nice_len.map_or(MAX_LEN, |len| len as usize);
         let method = method(options, &tuning, nice_len);
         // Each slice costs a few hundred bytes for starting from an older model, and long ones cost memory.
-        let share = 1 << (options.dictionary_size() / 32).ilog2();
+        let share: usize = 1 << (options.dictionary_size() / 32).ilog2();
         let slice_len = match tuning.parse {
             Parse::Lazy => 128 << 10,
             Parse::Optimal(_) => share.clamp(128 << 10, 256 << 10),
@@ -78,7 +78,11 @@ impl Plan {
             preset_dictionary: options.preset_dictionary.clone(),
             properties,
             scrutiny: (chunked && options.properties().is_none()).then_some(tuning.scrutiny),
-            probes: is_extreme && options.properties().is_none(),
+            probe_len: if is_extreme && options.properties().is_none() {
+                (32 * share.min(64 << 10)).max(256 << 10)
+            } else {
+                0
+            },
             short_rows: [2, 3, 4]
                 .map(|len| method.key_lens().position(|key_len| key_len >= len).unwrap_or(0)),
             method,
@@ -109,7 +113,7 @@ impl Plan {
         } else {
             (self.threads * SLICES_PER_THREAD).min(MAX_BATCH_SLICES)
         };
-        (slices * self.slice_len).max(if self.probes { PROBE_LEN } else { 0 })
+        (slices * self.slice_len).max(self.probe_len)
     }
 
     /// Room for what `input_len` bytes give, with an open chunk from before them. Noise grows by a
@@ -124,21 +128,25 @@ impl Plan {
     }
 
     pub(super) fn max_literal_contexts(&self) -> usize {
-        if self.scrutiny.is_some() || self.probes { 16 } else { self.properties.literal_contexts() }
+        if self.scrutiny.is_some() || self.probe_len > 0 {
+            16
+        } else {
+            self.properties.literal_contexts()
+        }
     }
 
     pub(super) fn memory_usage(&self) -> u64 {
         let models = if self.parse.needs_model() { self.lag + 2 } else { 1 } as u64;
         let packets = (self.slices_in_flight() * self.slice_len * size_of::<Packet>()) as u64;
         let output = Self::output_len(self.batch_len()) as u64;
-        Window::memory_usage(self.history(), self.batch_len())
-            + self.method.memory_usage(self.dictionary_size)
+        let stages = self.method.memory_usage(self.dictionary_size)
             + self.threads as u64 * Worker::memory_usage(self)
             + models * Coder::memory_usage(self.max_literal_contexts())
             + self.scrutiny.map_or(0, Scrutiny::memory_usage)
-            + if self.probes { probe::memory_usage() } else { 0 }
             + packets
-            + output
+            + output;
+        let probe = if self.probe_len > 0 { probe::memory_usage() } else { 0 };
+        Window::memory_usage(self.history(), self.batch_len()) + stages + probe
     }
 
     /// The plan with as many of its threads as fit in `limit`, and at least one.
@@ -175,10 +183,13 @@ fn method(options: &LzmaOptions, tuning: &Tuning, nice_len: usize) -> Method {
 }
 
 fn ladder(tuning: &Tuning, dictionary_size: u32) -> Method {
+    // The strongest parser's own memory leaves less for the tables of a small dictionary.
+    let is_cramped = tuning.parse == Parse::Extreme && dictionary_size < 8 << 20;
+    let dictionary_bits = dictionary_size.ilog2() - u32::from(is_cramped);
     let rung = |&(key_len, bits, sample_bits): &(usize, u32, u32)| {
-        let scaled = (bits + dictionary_size.ilog2()).saturating_sub(23);
+        let scaled = (bits + dictionary_bits).saturating_sub(23);
         // Few short keys occur, and only their near occurrences are worth a match.
-        let bits = if key_len <= 4 { bits.min(dictionary_size.ilog2()) } else { scaled };
+        let bits = if key_len <= 4 { bits.min(dictionary_bits - 1) } else { scaled };
         Rung::new(key_len, bits.clamp(10, 28)).expect("the tunings are valid").sampled(sample_bits)
     };
     Method::Ladder(tuning.ladder.iter().map(rung).collect())

@@ -9,14 +9,17 @@ use super::tuning::THOROUGH;
 use super::{Level, LzmaOptions};
 use crate::Properties;
 
-/// How much input the trial sees.
-pub(super) const PROBE_LEN: usize = 2 << 20;
-
+/// Small and quick: it stays beside the encoder's own memory when that is reused.
 fn plan() -> Plan {
-    let options = LzmaOptions::new(Level::DEFAULT)
+    let level = Level::new(5).expect("the level exists");
+    let options = LzmaOptions::new(level)
         .with_dictionary_size(128 << 10)
         .with_properties(Properties::PHASELESS);
-    Plan::new(&options, false).expect("these options are valid")
+    Plan {
+        slice_len: 32 << 10,
+        lag: 0,
+        ..Plan::new(&options, false).expect("these options are valid")
+    }
 }
 
 pub(super) fn memory_usage() -> u64 {

@@ -1,3 +1,4 @@
 //! Tests of raw LZMA.
 
 mod decoder;
+mod encoder;

@@ -2,3 +2,4 @@
 
 mod decoder;
 mod decoder_threads;
+mod encoder;

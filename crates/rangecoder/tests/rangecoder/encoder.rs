@@ -61,7 +61,11 @@ impl LongAddition {
 impl BitSink for LongAddition {
     fn bit(&mut self, probability: &mut Probability, bit: bool) {
         let bound = (self.range >> 11) * probability.of_zero();
-        if bit { self.narrow(bound, self.range - bound) } else { self.narrow(0, bound) }
+        if bit {
+            self.narrow(bound, self.range - bound)
+        } else {
+            self.narrow(0, bound)
+        }
         *probability = probability.after(bit);
     }
 
@@ -124,10 +128,18 @@ fn the_decoder_reads_it_back() {
         assert_eq!(decoder.start(input), Some(true));
         for symbol in symbols {
             match symbol {
-                Symbol::Bit(context, bit) => assert_eq!(decoder.bit(&mut model[0][context], input), Some(bit)),
-                Symbol::Tree(value) => assert_eq!(decoder.tree(&mut model[1], 6, input), Some(value)),
-                Symbol::ReverseTree(value) => assert_eq!(decoder.reverse_tree(&mut model[2][..32], 5, input), Some(value)),
-                Symbol::Direct(value, count) => assert_eq!(decoder.direct_bits(count, input), Some(value % (1 << count))),
+                Symbol::Bit(context, bit) => {
+                    assert_eq!(decoder.bit(&mut model[0][context], input), Some(bit))
+                }
+                Symbol::Tree(value) => {
+                    assert_eq!(decoder.tree(&mut model[1], 6, input), Some(value))
+                }
+                Symbol::ReverseTree(value) => {
+                    assert_eq!(decoder.reverse_tree(&mut model[2][..32], 5, input), Some(value))
+                }
+                Symbol::Direct(value, count) => {
+                    assert_eq!(decoder.direct_bits(count, input), Some(value % (1 << count)))
+                }
             }
         }
         decoder.settle(input).unwrap();

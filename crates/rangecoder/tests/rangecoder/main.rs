@@ -2,3 +2,4 @@
 
 #[cfg(all(feature = "encoder", feature = "fast"))]
 mod decoder;
+mod encoder;

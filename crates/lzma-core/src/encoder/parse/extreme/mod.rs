@@ -41,8 +41,11 @@ const MATCH_SURCHARGE: Key = Price::bits(1).0 / 4;
 /// A position is passed over if a copy that covers it goes on for this many bytes.
 const DEEP_INSIDE: usize = 32;
 
-/// The longest stretch: one of the dearest literals, at 55 bits each, stays below 2^32.
-const MAX_STRETCH: usize = 256 << 10;
+/// The most positions parsed in one go, which bounds the parser's memory. So many of the dearest
+/// literals, at 55 bits each, also stay below 2^32.
+fn max_stretch(slice_len: usize) -> usize {
+    (slice_len / 2).min(256 << 10)
+}
 
 /// Keys are plain prices, summed from the start of the stretch.
 #[derive(Debug)]
@@ -107,7 +110,7 @@ impl Default for Parser {
 
 impl Parser {
     pub(super) fn memory_usage(slice_len: usize) -> u64 {
-        let len = slice_len.min(MAX_STRETCH);
+        let len = max_stretch(slice_len);
         size_of::<Self>() as u64
             + Arrivals::memory_usage(len)
             + Ways::memory_usage(len + 1)
@@ -121,8 +124,9 @@ impl Parser {
         tutor: &mut Tutor,
         packets: &mut Vec<Packet>,
     ) {
-        for start in (stretch.start..stretch.end).step_by(MAX_STRETCH) {
-            let stretch = Stretch { start, end: stretch.end.min(start + MAX_STRETCH), ..stretch };
+        let len = max_stretch(stretch.plan.slice_len);
+        for start in (stretch.start..stretch.end).step_by(len) {
+            let stretch = Stretch { start, end: stretch.end.min(start + len), ..stretch };
             dispatch(Job { parser: self, stretch, tutor, packets });
         }
     }

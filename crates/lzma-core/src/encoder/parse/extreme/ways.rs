@@ -8,7 +8,7 @@ use crate::model::MAX_LEN;
 use crate::state::State;
 
 /// On average no more ways than this are kept for each position, which bounds time and memory.
-const WAYS_PER_POSITION: usize = 8;
+const WAYS_PER_POSITION: usize = 7;
 /// More ways than lie within a packet's span.
 const RING: usize = (MAX_LEN * (ALTERNATIVES + 1)).next_power_of_two();
 
