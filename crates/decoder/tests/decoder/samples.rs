@@ -36,8 +36,7 @@ pub(crate) fn lzma(plain: &[u8]) -> Vec<u8> {
 }
 
 pub(crate) fn xz(plain: &[u8], check: Check, filters: &[Filter]) -> Vec<u8> {
-    let mut chain = oracle::before_lzma2(filters);
-    compress(Stream::new_stream_encoder(chain.lzma2(&options()), check).unwrap(), plain)
+    compress(Stream::new_stream_encoder(&oracle::before_lzma2(filters), check).unwrap(), plain)
 }
 
 pub(crate) fn lzip(plain: &[u8]) -> Vec<u8> {
