@@ -1,0 +1,17 @@
+#![no_main]
+
+use lzmakit::lzip::{LzipDecoder, LzipDecoderOptions};
+use lzmakit_fuzz::{Knobs, LIMITS, decode_consistently};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let (file, mut knobs) = Knobs::take(input);
+    let options = LzipDecoderOptions::new().with_limits(LIMITS);
+    let options = match knobs.below(4) {
+        2 => options.with_single_stream(),
+        3 => options.with_trailing_data_refused(),
+        _ => options,
+    };
+    decode_consistently(&mut knobs, file, |threads| {
+        LzipDecoder::new(&options.clone().with_threads(threads))
+    });
+});
