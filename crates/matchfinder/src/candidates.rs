@@ -1,3 +1,4 @@
+use alloc::vec::Vec;
 use core::ops::Range;
 
 use lzmakit_arch::{OutOfMemory, Pages};
@@ -11,6 +12,8 @@ pub struct Candidates {
     distances: Pages<u32>,
     stretch: Range<usize>,
     rows: usize,
+    /// The parts of the stretch that look like noise, in order.
+    flat: Vec<Range<usize>>,
 }
 
 impl Candidates {
@@ -26,6 +29,7 @@ impl Candidates {
     #[doc(hidden)]
     pub fn prepare(&mut self, rows: usize, stretch: Range<usize>) -> Result<(), OutOfMemory> {
         (self.rows, self.stretch) = (rows, stretch);
+        self.flat.clear();
         if self.distances.len() < rows * self.stride() {
             self.distances = Pages::default();
             self.distances = Pages::zeroed(rows * self.stride())?;
@@ -71,10 +75,26 @@ impl Candidates {
         (&self.distances[..self.rows * self.stride()], self.stride())
     }
 
-    /// The rows from `first` on, one after another.
-    pub(crate) fn rows_mut(&mut self, first: usize) -> core::slice::ChunksExactMut<'_, u32> {
+    /// Notes that the next part of the prepared stretch looks like noise, so that
+    /// [resting](crate::Rung::resting_in_noise) rungs pass over it.
+    #[doc(hidden)]
+    pub fn mark_flat(&mut self, indices: Range<usize>) {
+        self.flat.push(indices);
+    }
+
+    /// What was [marked](Self::mark_flat).
+    #[doc(hidden)]
+    pub fn flat(&self) -> &[Range<usize>] {
+        &self.flat
+    }
+
+    /// The rows from `first` on, one after another, and the flat parts.
+    pub(crate) fn rows_mut(
+        &mut self,
+        first: usize,
+    ) -> (core::slice::ChunksExactMut<'_, u32>, &[Range<usize>]) {
         let stride = self.stride();
-        self.distances[first * stride..self.rows * stride].chunks_exact_mut(stride)
+        (self.distances[first * stride..self.rows * stride].chunks_exact_mut(stride), &self.flat)
     }
 
     #[inline(always)]

@@ -16,6 +16,8 @@ use crate::table::{Batch, SMALLEST_BITS, Table};
 
 /// The most positions for which a sampled key's distance stands.
 const SPREAD: usize = 16;
+/// A match at up to this distance that covers a whole piece is a run of a short period.
+const SHORT_PERIOD: usize = 256;
 /// Inside a very long match, one key in this many is entered.
 const SPARSE_STEP: usize = 16;
 
@@ -26,6 +28,7 @@ pub struct Rung {
     key_len: usize,
     table_bits: u32,
     sample_bits: u32,
+    rests_in_noise: bool,
 }
 
 impl Rung {
@@ -33,7 +36,9 @@ impl Rung {
     /// `key_len` is from 2 to 128 and `table_bits` from 8 to 28.
     pub const fn new(key_len: usize, table_bits: u32) -> Option<Self> {
         match (key_len, table_bits) {
-            (2..=MAX_KEY, SMALLEST_BITS..=28) => Some(Self { key_len, table_bits, sample_bits: 0 }),
+            (2..=MAX_KEY, SMALLEST_BITS..=28) => {
+                Some(Self { key_len, table_bits, sample_bits: 0, rests_in_noise: false })
+            }
             _ => None,
         }
     }
@@ -44,6 +49,13 @@ impl Rung {
     #[must_use]
     pub const fn sampled(self, bits: u32) -> Self {
         Self { sample_bits: if bits < 8 { bits } else { 8 }, ..self }
+    }
+
+    /// Passes over what is marked as flat, where it would fill its table and find nothing.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn resting_in_noise(self) -> Self {
+        Self { rests_in_noise: true, ..self }
     }
 
     /// The count of bytes that are hashed.
@@ -80,10 +92,13 @@ impl RungTable {
         &mut self,
         text: Text<'_>,
         stretch: Range<usize>,
+        flat: &[Range<usize>],
         row: &mut [u32],
     ) -> Result<(), OutOfMemory> {
-        self.table.make_room(stretch.len() >> self.rung.sample_bits)?;
-        dispatch(Scan { rung: self.rung, table: &mut self.table, text, stretch, row });
+        let skipped = if self.rung.rests_in_noise { flat } else { &[] };
+        let len = stretch.len() - skipped.iter().map(Range::len).sum::<usize>();
+        self.table.make_room(len >> self.rung.sample_bits)?;
+        dispatch(Scan { rung: self.rung, table: &mut self.table, text, stretch, skipped, row });
         Ok(())
     }
 }
@@ -93,6 +108,7 @@ struct Scan<'a> {
     table: &'a mut Table,
     text: Text<'a>,
     stretch: Range<usize>,
+    skipped: &'a [Range<usize>],
     row: &'a mut [u32],
 }
 
@@ -101,45 +117,82 @@ impl Kernel for Scan<'_> {
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
-        let Self { rung: Rung { key_len, sample_bits, .. }, table, text, stretch, row } = self;
-        let (mut hasher, mut batch) = (Hasher::new(key_len), Batch::new());
-        let mut sampler =
-            Sampler { bits: sample_bits, offsets: [0; _], hashes: [0; _], distances: [0; _] };
-
-        let mut unwanted = [0; MAX_KEY];
+        let Self { rung: Rung { key_len, sample_bits, .. }, table, text, stretch, skipped, row } =
+            self;
+        let mut hasher = Hasher::new(key_len);
+        let mut sampler = Sampler {
+            bits: sample_bits,
+            batch: Batch::new(),
+            offsets: [0; _],
+            hashes: [0; _],
+            distances: [0; _],
+        };
 
         // A key is entered by the scan that sees its last byte, which may be the next one.
-        let unfinished = text.position(stretch.start).min(key_len as u64 - 1) as usize;
         let keys_end = (stretch.end + 1).saturating_sub(key_len);
-        let mut start = stretch.start - unfinished;
-        // Where the last piece ended inside a match, that match's distance.
+        let unfinished =
+            stretch.start - text.position(stretch.start).min(key_len as u64 - 1) as usize;
+        if unfinished < keys_end {
+            let hashes = hasher.hash(text, unfinished..keys_end.min(stretch.start));
+            sampler.swap(
+                simd,
+                table,
+                hashes,
+                text.position(unfinished) as u32,
+                &mut [0; MAX_KEY][..hashes.len()],
+            );
+        }
+
+        // If the last piece ended inside a match, that match's distance.
         let mut last = 0;
-        while start < keys_end {
-            let end =
-                keys_end.min(if start < stretch.start { stretch.start } else { start + PIECE });
-            let (hashes, position) = (hasher.hash(text, start..end), text.position(start) as u32);
-            let distances = match start.checked_sub(stretch.start) {
-                Some(column) => &mut row[column..][..hashes.len()],
-                None => &mut unwanted[..hashes.len()],
-            };
-            let span = end - start + key_len - 1;
-            if sample_bits == 0 && last > 0 && text.wide_match_len(simd, start, last, span) == span
-            {
-                sampler.enter_sparsely(table, &mut batch, hashes, position);
+        for start in (stretch.start..keys_end).step_by(PIECE) {
+            let (piece, position) =
+                (start..keys_end.min(start + PIECE), text.position(start) as u32);
+            let distances = &mut row[start - stretch.start..][..piece.len()];
+            let span = piece.len() + key_len - 1;
+            let repeats = last > 0 && text.wide_match_len(simd, start, last, span) == span;
+            if skipped.iter().any(|skipped| skipped.contains(&start)) {
+                distances.fill(0);
+            } else if repeats && last as usize <= SHORT_PERIOD {
+                // One period holds every key there is.
+                let count = piece.len().min((last as usize).next_multiple_of(8));
+                let hashes = hasher.hash(text, piece.end - count..piece.end);
+                sampler.swap(
+                    simd,
+                    table,
+                    hashes,
+                    text.position(piece.end - count) as u32,
+                    &mut distances[..count],
+                );
                 distances.fill(last);
-            } else if sample_bits == 0 {
-                table.swap(&mut batch, hashes, position, 0..hashes.len() as u32, distances);
+            } else if repeats && sample_bits == 0 {
+                sampler.enter_sparsely(table, hasher.hash(text, piece), position);
+                distances.fill(last);
             } else {
-                sampler.swap(simd, table, &mut batch, hashes, position, distances);
+                sampler.swap(simd, table, hasher.hash(text, piece), position, distances);
             }
-            (start, last) = (end, distances[distances.len() - 1]);
+            // Sampling may choose no key of a short period, so a sampled rung asks by itself.
+            last = match distances[distances.len() - 1] {
+                0 if sample_bits > 0 => short_period(text, start + distances.len()),
+                distance => distance,
+            };
         }
         row[keys_end.saturating_sub(stretch.start)..].fill(0);
     }
 }
 
+/// The shortest distance, up to 16, at which the 16 bytes before `end` repeat; zero for none.
+#[inline(always)]
+fn short_period(text: Text<'_>, end: usize) -> u32 {
+    let is_period =
+        |&distance: &u32| text.at::<16>(end - 16) == text.at::<16>(end - 16 - distance as usize);
+    if text.position(end) < 32 { 0 } else { (1..=16).find(is_period).unwrap_or(0) }
+}
+
+/// Enters all, some or a few of a piece's keys in a table.
 struct Sampler {
     bits: u32,
+    batch: Batch,
     offsets: [u16; PIECE + 8],
     hashes: [u32; PIECE],
     distances: [u32; PIECE],
@@ -149,19 +202,19 @@ impl Sampler {
     /// Enters a few of the keys of a piece that only repeats earlier text. They keep this copy
     /// within reach after the earlier one has left the window.
     #[inline(always)]
-    fn enter_sparsely(
-        &mut self,
-        table: &mut Table,
-        batch: &mut Batch,
-        hashes: &[u32],
-        position: u32,
-    ) {
+    fn enter_sparsely(&mut self, table: &mut Table, hashes: &[u32], position: u32) {
         let count = hashes.len() / SPARSE_STEP;
         for (hash, keys) in self.hashes.iter_mut().zip(hashes.as_chunks::<SPARSE_STEP>().0) {
             *hash = keys[0];
         }
         let offsets = (0..count as u32).map(|key| key * SPARSE_STEP as u32);
-        table.swap(batch, &self.hashes[..count], position, offsets, &mut self.distances[..count]);
+        table.swap(
+            &mut self.batch,
+            &self.hashes[..count],
+            position,
+            offsets,
+            &mut self.distances[..count],
+        );
     }
 
     /// As [`Table::swap`], for the chosen keys only.
@@ -170,11 +223,19 @@ impl Sampler {
         &mut self,
         simd: impl Simd,
         table: &mut Table,
-        batch: &mut Batch,
         hashes: &[u32],
         position: u32,
         distances: &mut [u32],
     ) {
+        if self.bits == 0 {
+            return table.swap(
+                &mut self.batch,
+                hashes,
+                position,
+                0..hashes.len() as u32,
+                distances,
+            );
+        }
         // The table takes a hash's top and bottom bits, so the choice needs a hash of its own.
         for (lot, hash) in distances.iter_mut().zip(hashes) {
             *lot = hash.wrapping_mul(0x2545_F491) >> (32 - self.bits);
@@ -194,7 +255,7 @@ impl Sampler {
         }
         let found = &mut self.distances[..count];
         table.swap(
-            batch,
+            &mut self.batch,
             &self.hashes[..count],
             position,
             offsets.iter().map(|&offset| offset.into()),

@@ -179,7 +179,10 @@ impl<F: Framing> Engine<F> {
         }
         let (worker, parsed) = (first(workers), first(spare));
         for range in slices {
-            finder.scan(text, range, &mut worker.candidates)?;
+            worker.prepare(plan, text, range)?;
+            for stage in finder.stages() {
+                stage.scan(text, &mut worker.candidates)?;
+            }
             worker.study(plan, models.for_slice(models.coded()));
             worker.parse(plan, text, parsed);
             sequel.write(text, parsed, output);

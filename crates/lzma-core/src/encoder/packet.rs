@@ -56,6 +56,13 @@ impl Reps {
         self.0.iter().fold(false, |found, &rep| found | (rep == distance))
     }
 
+    /// The reps after `packets`, as far as the last few tell.
+    pub(super) fn left_by(packets: &[Packet]) -> Self {
+        let copies =
+            packets[packets.len().saturating_sub(256)..].iter().filter(|packet| packet.len() > 1);
+        copies.fold(Self::INITIAL, |reps, copy| reps.after(copy.distance()))
+    }
+
     /// The reps after a copy from `distance`: it moves to the front, or pushes the oldest out.
     #[inline(always)]
     pub(super) fn after(self, distance: Distance) -> Self {

@@ -134,7 +134,7 @@ impl<'a, F: Framing> Crew<'a, F> {
     fn take_slice(&self, worker: &mut Worker) -> Option<()> {
         let Batch { plan, text, ref slices } = self.batch;
         let slice = self.lock().unclaimed.next()?;
-        self.or_abandon(worker.candidates.prepare(plan.method.rows(), slices[slice].clone()))?;
+        self.or_abandon(worker.prepare(plan, text, slices[slice].clone()))?;
         while let Some((number, stage)) = self.next_stage(slice)? {
             self.or_abandon(stage.scan(text, &mut worker.candidates))?;
             self.lock().stages[number].give_back(stage);

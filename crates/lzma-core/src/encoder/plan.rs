@@ -186,11 +186,19 @@ fn ladder(tuning: &Tuning, dictionary_size: u32) -> Method {
     // The strongest parser's own memory leaves less for the tables of a small dictionary.
     let is_cramped = tuning.parse == Parse::Extreme && dictionary_size < 8 << 20;
     let dictionary_bits = dictionary_size.ilog2() - u32::from(is_cramped);
+    let telling = tuning.ladder.iter().map(|&(key_len, ..)| key_len).find(|&key_len| key_len >= 5);
     let rung = |&(key_len, bits, sample_bits): &(usize, u32, u32)| {
         let scaled = (bits + dictionary_bits).saturating_sub(23);
         // Few short keys occur, and only their near occurrences are worth a match.
         let bits = if key_len <= 4 { bits.min(dictionary_bits - 1) } else { scaled };
-        Rung::new(key_len, bits.clamp(10, 28)).expect("the tunings are valid").sampled(sample_bits)
+        let rung = Rung::new(key_len, bits.clamp(10, 28))
+            .expect("the tunings are valid")
+            .sampled(sample_bits);
+        // In noise, the sampled rungs find whole copies, and one more finds the headers between them.
+        let works_in_noise = sample_bits > 0
+            || Some(key_len) == telling
+            || (key_len <= 4 && tuning.parse == Parse::Extreme);
+        if works_in_noise { rung } else { rung.resting_in_noise() }
     };
     Method::Ladder(tuning.ladder.iter().map(rung).collect())
 }

@@ -67,7 +67,8 @@ impl<const ROWS: usize> Kernel for Job<'_, ROWS> {
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
-        let Self { stretch: Stretch { text, candidates, start, end, plan }, packets } = self;
+        let Self { stretch: Stretch { text, candidates, start, end, mut reps, plan }, packets } =
+            self;
         let mut rows: [(&[u32], i32); ROWS] = [(&[], 0); ROWS];
         let mut key_lens = plan.method.key_lens();
         for (number, row) in rows.iter_mut().enumerate() {
@@ -78,7 +79,7 @@ impl<const ROWS: usize> Kernel for Job<'_, ROWS> {
         let scout = Scout { simd, text, rows, start, end };
 
         let first_packet = packets.len();
-        let (mut index, mut reps, mut earlier_reps) = (start, Reps::INITIAL, Reps::INITIAL);
+        let (mut index, mut earlier_reps) = (start, reps);
         while index < end {
             let mut copy = scout.best(index, reps, 0);
             if copy.len < MIN_LEN {

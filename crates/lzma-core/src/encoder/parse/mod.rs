@@ -3,6 +3,7 @@
 mod extreme;
 mod lazy;
 mod literals;
+mod marathon;
 mod noise;
 mod optimal;
 mod prices;
@@ -12,8 +13,9 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use lzmakit_matchfinder::{Candidates, Text};
+use lzmakit_matchfinder::{Candidates, OutOfMemory, Text};
 
+use self::marathon::Marathon;
 use self::tutor::Tutor;
 use super::coder::Coder;
 use super::packet::{Packet, Reps};
@@ -37,6 +39,8 @@ struct Stretch<'a> {
     candidates: &'a Candidates,
     start: usize,
     end: usize,
+    /// What the coder's reps are likely to be at the start.
+    reps: Reps,
     plan: &'a Plan,
 }
 
@@ -80,15 +84,26 @@ impl Worker {
         }
     }
 
+    /// Gets ready for the finder to scan the slice at `indices`.
+    pub(super) fn prepare(
+        &mut self,
+        plan: &Plan,
+        text: Text<'_>,
+        indices: Range<usize>,
+    ) -> Result<(), OutOfMemory> {
+        self.candidates.prepare(plan.method.rows(), indices)?;
+        noise::mark_flat(text, &mut self.candidates);
+        Ok(())
+    }
+
     /// Parses the slice that the candidates were found for.
     pub(super) fn parse(&mut self, plan: &Plan, text: Text<'_>, parsed: &mut Parsed) {
-        let (candidates, tutor) = (&self.candidates, &mut *self.tutor);
         let Parsed { range, packets, noise } = parsed;
-        *range = candidates.stretch();
+        *range = self.candidates.stretch();
         packets.clear();
         packets.reserve_exact(range.len());
         noise.clear();
-        noise::find(text, candidates, plan.short_rows[2], noise);
+        noise::find(text, &self.candidates, plan.short_rows[2], noise);
 
         let mut start = range.start;
         for noise in noise.iter().chain([&(range.end..range.end)]) {
@@ -96,18 +111,42 @@ impl Worker {
                 packets.push(Packet::LITERAL);
                 start += 1;
             }
-            let stretch = Stretch { text, candidates, start, end: noise.start, plan };
-            match plan.parse {
-                _ if start == noise.start => {}
-                Parse::Lazy => lazy::parse(stretch, packets),
-                Parse::Optimal(effort) => {
-                    self.optimal.get_or_insert_default().parse(stretch, effort, tutor, packets)
-                }
-                Parse::Extreme => {
-                    self.extreme.get_or_insert_default().parse(stretch, tutor, packets)
-                }
+            // The fast parser crosses a long match as quickly by itself.
+            while plan.parse != Parse::Lazy
+                && let Some(marathon) = Marathon::find(text, &self.candidates, start..noise.start)
+            {
+                self.run_parser(plan, text, start..marathon.start(), packets);
+                start = marathon.run(text, packets);
+            }
+            if start < noise.start {
+                self.run_parser(plan, text, start..noise.start, packets);
             }
             start = noise.end;
+        }
+    }
+
+    fn run_parser(
+        &mut self,
+        plan: &Plan,
+        text: Text<'_>,
+        indices: Range<usize>,
+        packets: &mut Vec<Packet>,
+    ) {
+        let Self { candidates, tutor, optimal, extreme } = self;
+        let stretch = Stretch {
+            text,
+            candidates,
+            start: indices.start,
+            end: indices.end,
+            reps: Reps::left_by(packets),
+            plan,
+        };
+        match plan.parse {
+            Parse::Lazy => lazy::parse(stretch, packets),
+            Parse::Optimal(effort) => {
+                optimal.get_or_insert_default().parse(stretch, effort, tutor, packets)
+            }
+            Parse::Extreme => extreme.get_or_insert_default().parse(stretch, tutor, packets),
         }
     }
 }

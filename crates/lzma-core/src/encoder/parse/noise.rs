@@ -14,25 +14,32 @@ const TELLING_LEN: usize = 6;
 /// them about 1.3% longer. Half of that, to be safe.
 const TELLING_TOTAL: usize = PIECE / 150;
 
-/// Appends the noise in the candidates' stretch to `noise`. The rows before `first_row` have
-/// keys so short that they hold mostly chance matches.
+/// Marks the pieces of the candidates' stretch whose bytes look random.
+pub(super) fn mark_flat(text: Text<'_>, candidates: &mut Candidates) {
+    let stretch = candidates.stretch();
+    for piece in stretch.clone().step_by(PIECE).map(|start| start..start + PIECE) {
+        if piece.end <= stretch.end && is_flat(&text.bytes()[piece.clone()]) {
+            candidates.mark_flat(piece);
+        }
+    }
+}
+
+/// Appends the flat pieces that have few matches to `noise`. The rows before `first_row` have keys
+/// so short that they hold mostly chance matches.
 pub(super) fn find(
     text: Text<'_>,
     candidates: &Candidates,
     first_row: usize,
     noise: &mut Vec<Range<usize>>,
 ) {
-    let stretch = candidates.stretch();
-    for start in stretch.clone().step_by(PIECE) {
-        let piece = start..start + PIECE;
-        if piece.end <= stretch.end
-            && is_flat(&text.bytes()[piece.clone()])
-            && !repeats(text, candidates, first_row, piece.clone())
-        {
-            match noise.last_mut() {
-                Some(last) if last.end == start => last.end = piece.end,
-                _ => noise.push(piece),
-            }
+    for piece in candidates
+        .flat()
+        .iter()
+        .filter(|&piece| !repeats(text, candidates, first_row, piece.clone()))
+    {
+        match noise.last_mut() {
+            Some(last) if last.end == piece.start => last.end = piece.end,
+            _ => noise.push(piece.clone()),
         }
     }
 }
@@ -67,6 +74,10 @@ fn repeats(text: Text<'_>, candidates: &Candidates, first_row: usize, piece: Ran
         let mut index = piece.start;
         let mut total = 0;
         while index < piece.end && total < TELLING_TOTAL {
+            if row[index - first..].first_chunk() == Some(&[0; 8]) {
+                index += 8;
+                continue;
+            }
             let distance = row[index - first];
             let len =
                 if distance == 0 { 0 } else { text.match_len(index, distance, piece.end - index) };

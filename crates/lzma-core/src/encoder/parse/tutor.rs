@@ -85,8 +85,8 @@ impl Tutor {
     }
 
     /// Starts a stretch at `index`.
-    pub(super) fn begin(&mut self, index: usize) {
-        (self.coder.reps, self.taught) = (Reps::INITIAL, index);
+    pub(super) fn begin(&mut self, index: usize, reps: Reps) {
+        (self.coder.reps, self.taught) = (reps, index);
         self.literals.refresh(&self.coder.literals, 1);
     }
 

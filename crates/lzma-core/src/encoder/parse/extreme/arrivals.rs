@@ -73,6 +73,7 @@ impl Arrivals {
             field.reserve_exact(len + PADDING);
             field.resize(len + PADDING, UNREACHED);
         }
+        self.prices[0] = 0;
         self.alternatives.iter_mut().for_each(|alternatives| alternatives.len = 0);
     }
 

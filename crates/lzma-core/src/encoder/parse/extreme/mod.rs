@@ -126,7 +126,12 @@ impl Parser {
     ) {
         let len = max_stretch(stretch.plan.slice_len);
         for start in (stretch.start..stretch.end).step_by(len) {
-            let stretch = Stretch { start, end: stretch.end.min(start + len), ..stretch };
+            let stretch = Stretch {
+                start,
+                end: stretch.end.min(start + len),
+                reps: Reps::left_by(packets),
+                ..stretch
+            };
             dispatch(Job { parser: self, stretch, tutor, packets });
         }
     }
@@ -146,16 +151,16 @@ impl Kernel for Job<'_> {
     fn run(self, simd: impl Simd) {
         let Self {
             parser,
-            stretch: Stretch { text, candidates, start, end, plan },
+            stretch: Stretch { text, candidates, start, end, reps, plan },
             tutor,
             packets,
         } = self;
         let (field, properties, len) =
             (Field::new(text, candidates), tutor.coder.properties, end - start);
         parser.arrivals.restart(len);
-        parser.ways.restart(len);
+        parser.ways.restart(len, reps);
         parser.live.restart(simd, &field, candidates.rows(), start..end);
-        tutor.begin(start);
+        tutor.begin(start, reps);
 
         let (mut stale, mut last_visit, mut resume) = (Stale::ALL, (Ways::ROOT, 0), 0);
         for block in (0..len).step_by(LESSON_INTERVAL) {
@@ -217,31 +222,18 @@ impl<S: Simd> Walk<'_, S> {
             price(DEEP_INSIDE) <= price(0) + Price::bits(4).0
                 && price(1) <= price(0) + Price::bits(1).0 / 2
         };
-        offset == 0 || (price(0) != UNREACHED && !is_covered())
+        price(0) != UNREACHED && !is_covered()
     }
 
     /// Continues each way to `offset`. Returns the cheapest, and the length of its longest rep.
     #[inline(always)]
     fn visit(&mut self, offset: usize) -> (WayId, usize) {
         let Parser { arrivals, ways, .. } = &mut *self.parser;
-        let mut cheapest = Departure {
-            offset,
-            way: Ways::ROOT,
-            price: 0,
-            reps: Reps::INITIAL,
-            state: State::INITIAL,
-        };
-        if offset > 0 {
-            let arrival = arrivals.cheapest(offset);
-            let (reps, state) = ways.context_after(arrival, offset);
-            cheapest = Departure {
-                offset,
-                way: ways.add(arrival, offset, (reps, state)),
-                price: arrival.price,
-                reps,
-                state,
-            };
-        }
+        let arrival = arrivals.cheapest(offset);
+        let (reps, state) =
+            if offset == 0 { ways.first_context() } else { ways.context_after(arrival, offset) };
+        let way = if offset == 0 { Ways::ROOT } else { ways.add(arrival, offset, (reps, state)) };
+        let cheapest = Departure { offset, way, price: arrival.price, reps, state };
         self.offer_matches(cheapest);
         let longest = self.offer_literal_and_reps(cheapest);
 

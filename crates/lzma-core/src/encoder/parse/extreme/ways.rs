@@ -47,11 +47,17 @@ impl Ways {
         RING + offset * WAYS_PER_POSITION
     }
 
-    pub(super) fn restart(&mut self, len: usize) {
+    pub(super) fn restart(&mut self, len: usize, reps: Reps) {
         self.links.clear();
         self.links.reserve_exact(Self::capacity(len + 1));
         self.links.push(Link { from: Self::ROOT, end: 0, distance: Distance::ONE });
-        self.contexts[0] = (Reps::INITIAL, State::INITIAL);
+        self.contexts[0] = (reps, State::INITIAL);
+    }
+
+    /// What the coder would know at the start, before any other way is added.
+    #[inline(always)]
+    pub(super) fn first_context(&self) -> (Reps, State) {
+        self.contexts[0]
     }
 
     /// Whether `offset` may have one more way than its cheapest.

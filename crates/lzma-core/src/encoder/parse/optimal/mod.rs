@@ -104,7 +104,7 @@ impl Kernel for Job<'_> {
     fn run(self, simd: impl Simd) {
         let Self {
             parser,
-            stretch: Stretch { text, candidates, start, end, plan },
+            stretch: Stretch { text, candidates, start, end, reps, plan },
             effort,
             tutor,
             packets,
@@ -115,8 +115,8 @@ impl Kernel for Job<'_> {
         let properties = tutor.coder.properties;
         parser.frontier.restart(FLOOR + LITERAL);
         parser.offers.restart(simd, &field, rows.clone(), start..end);
-        parser.trail.restart(start, end);
-        tutor.begin(start);
+        parser.trail.restart(start, end, reps);
+        tutor.begin(start, reps);
 
         let (mut offered, mut stale, mut last_visit) =
             ([simd.splat(UNREACHED); 2], Stale::ALL, start);

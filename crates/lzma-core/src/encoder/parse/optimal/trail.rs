@@ -96,12 +96,14 @@ impl Trail {
         Self { nodes: [Node::INITIAL; _], tails: [Step::NONE; _], steps: Vec::new(), start: 0 }
     }
 
-    pub(super) fn restart(&mut self, start: usize, end: usize) {
+    pub(super) fn restart(&mut self, start: usize, end: usize, reps: Reps) {
         if self.steps.len() <= end - start {
-            self.steps = alloc::vec![Step::NONE; end - start + 1];
+            self.steps.reserve_exact(end - start + 1 - self.steps.len());
+            self.steps.resize(end - start + 1, Step::NONE);
         }
         // No index is zero, so no node counts as visited.
         self.nodes.fill(Node::INITIAL);
+        self.nodes[start % RING].reps = reps;
         self.start = start;
     }
 
