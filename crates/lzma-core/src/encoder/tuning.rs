@@ -16,7 +16,7 @@ pub(super) enum Parse {
 pub(super) struct Effort {
     /// A position is passed over if the next one costs at most this many bits more: whatever
     /// starts here can nearly always start there instead.
-    pub(super) slack_bits: u32,
+    pub(super) slack_bits: i32,
     /// Whether matches of three bytes are measured too, which finds their tails.
     pub(super) measures_threes: bool,
 }
@@ -55,7 +55,7 @@ pub(super) const THOROUGH: Scrutiny = Scrutiny {
 
 const QUICKEST: &[RungShape] = &[(4, 16, 0), (8, 22, 0), (24, 21, 2)];
 const QUICK: &[RungShape] = &[(3, 15, 0), (5, 20, 0), (9, 21, 0), (20, 20, 0), (56, 19, 3)];
-const SPARSE: &[RungShape] = &[(3, 15, 0), (4, 18, 0), (7, 21, 0), (14, 21, 1), (40, 19, 3)];
+const SPARSE: &[RungShape] = &[(2, 12, 0), (3, 16, 0), (4, 19, 0), (7, 22, 0), (13, 22, 1), (40, 19, 3)];
 const LEAN: &[RungShape] =
     &[(2, 12, 0), (3, 16, 0), (4, 20, 0), (6, 21, 0), (10, 22, 0), (20, 21, 1), (56, 19, 3)];
 const STANDARD: &[RungShape] = &[
@@ -132,12 +132,12 @@ impl Tuning {
         let (parse, ladder) = match number {
             0 => (Parse::Lazy, QUICKEST),
             1..=3 => (Parse::Lazy, QUICK),
-            4 => (optimal(3, false), SPARSE),
+            4 => (optimal(2, false), SPARSE),
             5 => (optimal(1, false), LEAN),
             6 => (optimal(0, false), STANDARD),
             7 => (optimal(0, true), STANDARD),
             8 => (optimal(0, true), CLOSE),
-            _ => (optimal(0, true), DENSE),
+            _ => (optimal(-2, true), DENSE),
         };
         Self {
             parse,

@@ -111,7 +111,7 @@ impl Kernel for Job<'_> {
         } = self;
         let (field, [two, three, four]) = (Field::new(text, candidates), plan.short_rows);
         let rows = if effort.measures_threes { three } else { four }..candidates.rows();
-        let slack = effort.slack_bits * ONE_BIT;
+        let slack = effort.slack_bits * ONE_BIT as i32;
         let properties = tutor.coder.properties;
         parser.frontier.restart(FLOOR + LITERAL);
         parser.offers.restart(simd, &field, rows.clone(), start..end);
@@ -144,7 +144,7 @@ impl Kernel for Job<'_> {
                 offered = walk.parser.offers.step(simd, offered, block + offset);
                 walk.handle_events(offset);
                 let frontier = &walk.parser.frontier;
-                if frontier.key(offset + 1) - slack > frontier.key(offset) | !PRICE_MASK {
+                if frontier.key(offset + 1).saturating_add_signed(-slack) > frontier.key(offset) | !PRICE_MASK {
                     walk.visit(offset, offered, &short);
                     last_visit = block + offset;
                 }
