@@ -14,6 +14,13 @@ pub fn options(level: u32, dictionary_size: u32, [lc, lp, pb]: [u32; 3]) -> Lzma
 
 /// liblzma's form of `filters`, followed by a quick LZMA2 with a 4 KiB dictionary.
 pub fn before_lzma2(filters: &[Filter]) -> Filters {
+    let mut chain = chain_of(filters);
+    chain.lzma2(&options(0, 4096, [3, 0, 2]));
+    chain
+}
+
+/// liblzma's form of `filters`, still without a compressor.
+pub fn chain_of(filters: &[Filter]) -> Filters {
     let mut chain = Filters::new();
     for &filter in filters {
         let added = match filter {
@@ -35,7 +42,6 @@ pub fn before_lzma2(filters: &[Filter]) -> Filters {
         };
         added.expect("liblzma accepts the filter");
     }
-    chain.lzma2(&options(0, 4096, [3, 0, 2]));
     chain
 }
 

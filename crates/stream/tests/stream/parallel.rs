@@ -76,6 +76,7 @@ impl Decode for Copier {
 
 struct EvenPieces {
     meeting: Arc<Meeting>,
+    backlog: u64,
     scanned: usize,
 }
 
@@ -86,7 +87,7 @@ impl Splitter for EvenPieces {
     fn scan(&mut self, input: &[u8]) -> (usize, Scan<()>) {
         let count = input.len().min(PIECE - self.scanned);
         self.scanned = (self.scanned + count) % PIECE;
-        let cost = PieceCost { decoder: DECODER_MEMORY, backlog: 1 << 20 };
+        let cost = PieceCost { decoder: DECODER_MEMORY, backlog: self.backlog };
         (count, if self.scanned == 0 { Scan::Cut((), cost) } else { Scan::More })
     }
 
@@ -118,7 +119,8 @@ fn pieces_overlap_as_far_as_threads_and_memory_allow() {
     ] {
         for split in [Split::Whole, Split::Random(budget)] {
             let meeting = Meeting::of(at_once);
-            let splitter = EvenPieces { meeting: Arc::clone(&meeting), scanned: 0 };
+            let splitter =
+                EvenPieces { meeting: Arc::clone(&meeting), backlog: 1 << 20, scanned: 0 };
             let mut decoder = ParallelDecoder::new(splitter, Threads::new(threads), budget);
             assert!(kit::decode(&mut decoder, &data, split).unwrap() == data);
             // Where no lane fits, the first decoder may take all the pieces.
@@ -127,6 +129,18 @@ fn pieces_overlap_as_far_as_threads_and_memory_allow() {
             assert_eq!(Arc::strong_count(&meeting), 1, "a thread is left");
         }
     }
+}
+
+#[test]
+fn pieces_longer_than_their_backlog_move_between_threads_and_lose_nothing() {
+    kit::for_seeds(40, |rng| {
+        let len = rng.within(0..=8 * PIECE);
+        let data = data::random(rng, len);
+        let backlog = rng.within(0..=PIECE) as u64;
+        let splitter = EvenPieces { meeting: Meeting::of(1), backlog, scanned: 0 };
+        let mut decoder = ParallelDecoder::new(splitter, Threads::new(2), u64::MAX);
+        assert!(kit::decode(&mut decoder, &data, Split::Random(rng.bits())).unwrap() == data);
+    });
 }
 
 struct EvenBlocks(Arc<Meeting>);

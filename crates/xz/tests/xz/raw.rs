@@ -1,6 +1,5 @@
-use liblzma::stream::{Action, Stream};
 use lzmakit_lzma_core::Properties;
-use lzmakit_testkit::{self as kit, Split, data, for_seeds};
+use lzmakit_testkit::{self as kit, Split, data, for_seeds, oracle};
 use lzmakit_xz::{ChainDecoder, ChainDecoderOptions, ChainEncoder, Compression, FilterChain};
 
 use crate::reference::*;
@@ -11,7 +10,7 @@ fn raw_chains_cross_with_liblzma() {
         let (filters, len) = (any_filters(rng), rng.size(20_000) - 1);
         let (data, split) = (data::mixed(rng, len), Split::Random(rng.bits()));
         let compression = rng.pick(&[Compression::Lzma1, Compression::Lzma2]);
-        let mut theirs = their_filters(&filters);
+        let mut theirs = oracle::chain_of(&filters);
         let options = if compression == Compression::Lzma1 {
             theirs.lzma1(&their_lzma());
             ChainDecoderOptions::lzma1(Properties::DEFAULT, DICTIONARY)
@@ -24,22 +23,9 @@ fn raw_chains_cross_with_liblzma() {
             filters.iter().copied().fold(FilterChain::new(lzma()), FilterChain::with_filter);
         let packed =
             kit::encode(&mut ChainEncoder::new(&chain, compression).unwrap(), &data, split);
-        let mut unpacked = Vec::new();
-        assert!(run(
-            &mut Stream::new_raw_decoder(&theirs).unwrap(),
-            &packed,
-            Action::Finish,
-            &mut unpacked
-        ));
-        assert!(unpacked == data);
+        assert!(oracle::decode(&theirs, &packed).unwrap() == data);
 
-        let mut packed = Vec::new();
-        assert!(run(
-            &mut Stream::new_raw_encoder(&theirs).unwrap(),
-            &data,
-            Action::Finish,
-            &mut packed
-        ));
+        let packed = oracle::encode(&theirs, &data);
         let options = filters.into_iter().fold(options, ChainDecoderOptions::with_filter);
         let followed = [&packed[..], b"more"].concat();
         let decoded = kit::decode(&mut ChainDecoder::new(&options).unwrap(), &followed, split);

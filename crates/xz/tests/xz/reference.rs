@@ -1,9 +1,9 @@
 //! liblzma, and shorthands for our own coders.
 
-use liblzma::stream::{self as theirs, Action, Filters, Stream};
+use liblzma::stream::{self as theirs, Action, Stream};
 use lzmakit_lzma_core::{Level, LzmaOptions};
 use lzmakit_stream::{Error, ErrorKind, Threads};
-use lzmakit_testkit::{self as kit, Decoded, Rng, Split};
+use lzmakit_testkit::{self as kit, Decoded, Rng, Split, oracle};
 use lzmakit_xz::{Architecture, Check, Filter, XzDecoder, XzDecoderOptions, XzEncoder, XzOptions};
 
 pub(crate) const CHECKS: [Check; 4] = [Check::None, Check::Crc32, Check::Crc64, Check::Sha256];
@@ -54,35 +54,7 @@ pub(crate) fn any_filters(rng: &mut Rng) -> Vec<Filter> {
 }
 
 pub(crate) fn their_lzma() -> theirs::LzmaOptions {
-    let mut lzma = theirs::LzmaOptions::new_preset(0).unwrap();
-    lzma.dict_size(DICTIONARY);
-    lzma
-}
-
-/// liblzma's chain of `filters`, still without a compressor.
-pub(crate) fn their_filters(filters: &[Filter]) -> Filters {
-    let mut chain = Filters::new();
-    for &filter in filters {
-        match filter {
-            Filter::Delta { distance } => chain.delta_properties(&[(distance - 1) as u8]),
-            Filter::Branch { architecture, start_offset } => {
-                let add = match architecture {
-                    Architecture::X86 => Filters::x86_properties,
-                    Architecture::Arm => Filters::arm_properties,
-                    Architecture::ArmThumb => Filters::arm_thumb_properties,
-                    Architecture::Arm64 => Filters::arm64_properties,
-                    Architecture::RiscV => Filters::riscv_properties,
-                    Architecture::PowerPc => Filters::powerpc_properties,
-                    Architecture::Sparc => Filters::sparc_properties,
-                    _ => Filters::ia64_properties,
-                };
-                add(&mut chain, &start_offset.to_le_bytes())
-            }
-            _ => unreachable!(),
-        }
-        .unwrap();
-    }
-    chain
+    oracle::options(0, DICTIONARY, [3, 0, 2])
 }
 
 /// Feeds liblzma until `action` is complete or it can go no further; true in the first case.
@@ -118,7 +90,7 @@ pub(crate) fn their_stream<'a>(
         _ => theirs::Check::Sha256,
     };
     let mut stream =
-        Stream::new_stream_encoder(their_filters(filters).lzma2(&their_lzma()), check).unwrap();
+        Stream::new_stream_encoder(oracle::chain_of(filters).lzma2(&their_lzma()), check).unwrap();
     let mut file = Vec::new();
     for part in parts {
         assert!(run(&mut stream, part, Action::FullFlush, &mut file));
