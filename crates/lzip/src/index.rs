@@ -10,9 +10,6 @@ use crate::Header;
 use crate::header::{HeaderReader, Sighting};
 use crate::trailer::Trailer;
 
-/// No LZMA stream expands more than this many times.
-const MAX_RATIO: u64 = 7100;
-
 /// The members of an .lz file, read without decoding them.
 ///
 /// ```
@@ -182,7 +179,7 @@ fn member_ending_at(source: &mut (impl Read + Seek), end: u64) -> io::Result<Opt
 
 fn is_credible(trailer: Trailer, end: u64) -> bool {
     (Trailer::MIN_MEMBER_SIZE..=end).contains(&trailer.member_size)
-        && trailer.data_size / MAX_RATIO <= trailer.member_size
+        && trailer.data_size / Trailer::MAX_RATIO <= trailer.member_size
         && (trailer.data_size > 0 || trailer.crc32 == 0)
 }
 

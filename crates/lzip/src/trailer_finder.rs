@@ -3,7 +3,8 @@ use crate::trailer::Trailer;
 /// Finds where members end without decoding them.
 ///
 /// A member's last eight bytes are its size, so it ends where the last eight bytes equal the count
-/// since its start. Compressed data does that by chance once in 2^64 bytes.
+/// since its start. Compressed data does that by chance once in 2^64 bytes. The data size, just
+/// before, does it far more often, so the eight bytes before a match must be a possible data size.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TrailerFinder {
     /// Bytes since the start of the member.
@@ -36,9 +37,13 @@ impl TrailerFinder {
                 self.count += 1;
                 walked += 1;
                 let is_findable = (Trailer::MIN_MEMBER_SIZE..1 << 48).contains(&self.count);
-                if (self.recent >> 64) as u64 == self.count && is_findable {
+                let (data_size, member_size) = (self.recent as u64, (self.recent >> 64) as u64);
+                if member_size == self.count
+                    && is_findable
+                    && data_size / Trailer::MAX_RATIO <= member_size
+                {
                     self.count = 0;
-                    return Some((walked, self.recent as u64));
+                    return Some((walked, data_size));
                 }
             }
         }

@@ -1,5 +1,5 @@
-use lzmakit_stream::{ErrorKind, Limits};
-use lzmakit_testkit::{data, for_seeds};
+use lzmakit_stream::{ErrorKind, Limits, Threads};
+use lzmakit_testkit::{Rng, data, for_seeds};
 
 use crate::{DEFAULT, decode, liblzma_decode, member};
 
@@ -104,4 +104,19 @@ fn limits_span_all_members() {
     let kind = refused.result.unwrap_err().kind();
     assert!(matches!(kind, ErrorKind::MemoryLimit { need, .. } if need >> 20 == 512), "{kind}");
     assert_eq!(refused.bytes, b"hello, hello, ");
+}
+
+#[test]
+fn a_data_size_that_looks_like_the_member_size_is_not_taken_for_it() {
+    // Each zero adds a byte of data and next to nothing to the member, so the two sizes cross.
+    let mut data = data::random(&mut Rng::new(1), 100);
+    while member(1, &data).len() != data.len() + 8 {
+        assert!(data.len() < 300, "the sizes never met");
+        data.push(0);
+    }
+    let file = member(1, &data).repeat(2);
+    for threads in [1, 2] {
+        let options = DEFAULT.with_threads(Threads::new(threads));
+        assert_eq!(decode(&options, &file).unwrap(), data.repeat(2));
+    }
 }
