@@ -64,23 +64,21 @@ impl Reference {
         Self { bytes, accepted }
     }
 
-    /// What liblzma accepts, we accept; and as far as both got, the bytes are the same.
+    /// What liblzma accepts, we accept, with the same bytes. Before an error it leaves bytes that
+    /// its filters have not seen, so those are not compared.
     #[track_caller]
     pub fn assert_we_follow(&self, ours: &Decoded) {
-        let common = self.bytes.len().min(ours.bytes.len());
-        assert!(self.bytes[..common] == ours.bytes[..common], "liblzma decodes other bytes");
         if let Some(read) = self.accepted.filter(|_| !hit_a_limit(ours.result)) {
-            assert_eq!(
-                (ours.result, ours.read, ours.bytes.len()),
-                (Ok(()), read, self.bytes.len())
-            );
+            assert_same(ours, &Decoded { bytes: self.bytes.clone(), read, result: Ok(()) });
         }
     }
 
-    /// Also the reverse, for streams that have no checksum for `cfg(fuzzing)` to skip.
+    /// Also the reverse, for streams with no filter, and no checksum for `cfg(fuzzing)` to skip.
     #[track_caller]
     pub fn assert_we_agree(&self, ours: &Decoded) {
         self.assert_we_follow(ours);
+        let common = self.bytes.len().min(ours.bytes.len());
+        assert!(self.bytes[..common] == ours.bytes[..common], "liblzma decodes other bytes");
         assert!(self.accepted.is_some() || ours.result.is_err(), "liblzma refuses this");
     }
 }
