@@ -49,13 +49,14 @@ const GLANCE: Scrutiny = Scrutiny {
 pub(super) const THOROUGH: Scrutiny = Scrutiny {
     literal_bits: &[(3, 0), (4, 0), (2, 0), (0, 0), (3, 1), (1, 1), (2, 2), (0, 2), (1, 3)],
     phase_bits: &[2, 0, 1, 3, 4],
-    one_in_first: 1,
-    one_in: 1,
+    one_in_first: 2,
+    one_in: 3,
 };
 
 const QUICKEST: &[RungShape] = &[(4, 16, 0), (8, 22, 0), (24, 21, 2)];
 const QUICK: &[RungShape] = &[(3, 15, 0), (5, 20, 0), (9, 21, 0), (20, 20, 0), (56, 19, 3)];
-const SPARSE: &[RungShape] = &[(2, 12, 0), (3, 16, 0), (4, 19, 0), (7, 22, 0), (13, 22, 1), (40, 19, 3)];
+const SPARSE: &[RungShape] =
+    &[(2, 12, 0), (3, 16, 0), (4, 19, 0), (7, 22, 0), (13, 22, 1), (40, 19, 3)];
 const LEAN: &[RungShape] =
     &[(2, 12, 0), (3, 16, 0), (4, 20, 0), (6, 21, 0), (10, 22, 0), (20, 21, 1), (56, 19, 3)];
 const STANDARD: &[RungShape] = &[

@@ -131,7 +131,7 @@ impl<S: Simd, const ROWS: usize> Scout<'_, S, ROWS> {
     /// The copy at `index` that gains most, if that is more than `bar`.
     #[inline(always)]
     fn best(&self, index: usize, reps: Reps, bar: i32) -> Copy {
-        let mut usable = super::usable_reps(self.text, index, reps);
+        let mut usable = super::usable_reps(self.text, index, &reps.0);
         let mut best = Copy { gain: bar, ..Copy::NONE };
         let (promise, distance) = self.most_promising(index);
         if (distance != 0) & (promise + HOPE > bar) {

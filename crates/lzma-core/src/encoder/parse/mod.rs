@@ -18,7 +18,7 @@ use lzmakit_matchfinder::{Candidates, OutOfMemory, Text};
 use self::marathon::Marathon;
 use self::tutor::Tutor;
 use super::coder::Coder;
-use super::packet::{Packet, Reps};
+use super::packet::{Distance, Packet, Reps};
 use super::plan::Plan;
 use super::tuning::Parse;
 
@@ -46,10 +46,10 @@ struct Stretch<'a> {
 
 /// Bit `i` is set if rep `i` matches the two bytes at `index`.
 #[inline(always)]
-fn usable_reps(text: Text<'_>, index: usize, reps: Reps) -> u32 {
+fn usable_reps(text: Text<'_>, index: usize, reps: &[Distance]) -> u32 {
     let pair = |index| u16::from_ne_bytes(*text.at(index));
     let mut usable = 0;
-    for distance in reps.0.into_iter().rev() {
+    for distance in reps.iter().rev() {
         usable = 2 * usable + u32::from(pair(index - distance.0 as usize) == pair(index));
     }
     usable

@@ -27,13 +27,13 @@ use crate::model::{LONG_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
 
 /// The positions between two lessons for the model.
-const LESSON_INTERVAL: usize = 32;
+const LESSON_INTERVAL: usize = 48;
 /// The last bytes of a path often change when more is known, so the model does not see them yet.
 const UNSETTLED: usize = 96;
 /// The count of copies after which prices are renewed.
 const PRICE_INTERVAL: u32 = 8;
 /// How much dearer than the cheapest an alternative may be: about the price of a far distance.
-const MARGIN: Key = Price::bits(20).0;
+const MARGIN: Key = Price::bits(17).0;
 /// An arrival this close to the cheapest is kept even if its distance is of no use, for its state.
 const NARROW_MARGIN: Key = Price::bits(2).0;
 /// A new distance pushes an old one out of the reps, at a cost that no price shows.
@@ -235,7 +235,7 @@ impl<S: Simd> Walk<'_, S> {
         let way = if offset == 0 { Ways::ROOT } else { ways.add(arrival, offset, (reps, state)) };
         let cheapest = Departure { offset, way, price: arrival.price, reps, state };
         self.offer_matches(cheapest);
-        let longest = self.offer_literal_and_reps(cheapest);
+        let longest = self.offer_literal_and_reps(cheapest, 4);
 
         let Parser { arrivals, .. } = &mut *self.parser;
         let (mut kept, mut count) = ([arrivals.cheapest(offset); ALTERNATIVES], 0);
@@ -258,7 +258,8 @@ impl<S: Simd> Walk<'_, S> {
                 {
                     self.offer_matches(departure);
                 }
-                self.offer_literal_and_reps(departure);
+                // Where alternatives abound, their older reps cost much time and gain little.
+                self.offer_literal_and_reps(departure, if count > 4 { 2 } else { 4 });
             }
         }
         (cheapest.way, longest)
@@ -281,9 +282,9 @@ impl<S: Simd> Walk<'_, S> {
         }
     }
 
-    /// Returns the length of the longest rep.
+    /// Tries the first `rep_count` reps, and returns the length of the longest.
     #[inline(always)]
-    fn offer_literal_and_reps(&mut self, departure: Departure) -> usize {
+    fn offer_literal_and_reps(&mut self, departure: Departure, rep_count: usize) -> usize {
         let Departure { offset, way: from, price, reps, state } = departure;
         let (index, last) = (self.start + offset, reps.last());
         let kinds = self.parser.prices.kinds[self.properties.phase(index)][state.index()];
@@ -298,7 +299,7 @@ impl<S: Simd> Walk<'_, S> {
             self.offer(offset + 1, arrival, (last, State::CopyRep), recurs(equal >> 1));
         }
 
-        let mut usable = super::usable_reps(self.text, index, reps);
+        let mut usable = super::usable_reps(self.text, index, &reps.0[..rep_count]);
         let mut longest = 0;
         while usable != 0 {
             let rep = usable.trailing_zeros() as usize % 4;

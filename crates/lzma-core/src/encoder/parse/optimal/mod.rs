@@ -144,7 +144,9 @@ impl Kernel for Job<'_> {
                 offered = walk.parser.offers.step(simd, offered, block + offset);
                 walk.handle_events(offset);
                 let frontier = &walk.parser.frontier;
-                if frontier.key(offset + 1).saturating_add_signed(-slack) > frontier.key(offset) | !PRICE_MASK {
+                if frontier.key(offset + 1).saturating_add_signed(-slack)
+                    > frontier.key(offset) | !PRICE_MASK
+                {
                     walk.visit(offset, offered, &short);
                     last_visit = block + offset;
                 }
@@ -311,7 +313,7 @@ impl<S: Simd> Walk<'_, S> {
     /// Returns the longest length.
     #[inline(always)]
     fn offer_reps(&mut self, visit: &Visit) -> usize {
-        let mut usable = super::usable_reps(self.text, visit.index, visit.reps);
+        let mut usable = super::usable_reps(self.text, visit.index, &visit.reps.0);
         let mut longest = 0;
         while usable != 0 {
             longest = longest.max(self.offer_rep(visit, usable.trailing_zeros() as usize % 4));
