@@ -258,8 +258,8 @@ impl<S: Simd> Walk<'_, S> {
                 {
                     self.offer_matches(departure);
                 }
-                // Where alternatives abound, their older reps cost much time and gain little.
-                self.offer_literal_and_reps(departure, if count > 4 { 2 } else { 4 });
+                // An alternative's older reps cost much time and gain little.
+                self.offer_literal_and_reps(departure, 2);
             }
         }
         (cheapest.way, longest)
