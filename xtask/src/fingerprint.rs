@@ -43,8 +43,7 @@ pub(crate) fn listing() -> Result<String> {
         list(&format!(".xz {finder:?}"), xz(options.into(), &input)?);
     }
     for (architecture, code) in Architecture::ALL.into_iter().zip(&code) {
-        let options =
-            XzOptions::default().with_filter(architecture.into()).with_check(Check::Sha256);
+        let options = XzOptions::default().with_filter(architecture).with_check(Check::Sha256);
         list(&format!(".xz {architecture:?}"), xz(options, code)?);
     }
     list(".xz auto-filter", xz(XzOptions::default().with_auto_filter(), &input)?);

@@ -1,5 +1,6 @@
 //! What `lzk` and `lzk7z` share. This is not an interface for other programs: use `lzmakit`.
 
+#![doc(hidden)]
 #![forbid(unsafe_code)]
 
 mod escape;

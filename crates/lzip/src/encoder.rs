@@ -13,11 +13,11 @@ use crate::member_writer::MemberWriter;
 ///
 /// ```
 /// use lzmakit_lzip::{LzipEncoder, LzipOptions};
-/// use lzmakit_lzma_core::{Level, LzmaOptions};
+/// use lzmakit_lzma_core::Level;
 /// use lzmakit_stream::{Threads, encode_to_vec};
 ///
-/// let lzma = LzmaOptions::new(Level::new(3)?).with_threads(Threads::available());
-/// let mut encoder = LzipEncoder::new(&LzipOptions::new(lzma).with_member_size(1 << 20))?;
+/// let options = LzipOptions::new(Level::new(3)?).with_threads(Threads::available());
+/// let mut encoder = LzipEncoder::new(&options.with_member_size(1 << 20))?;
 /// assert!(encode_to_vec(&mut encoder, b"hello")?.starts_with(b"LZIP"));
 /// # Ok::<(), lzmakit_stream::Error>(())
 /// ```
@@ -41,7 +41,7 @@ impl LzipEncoder {
         let budget = budget(options)?;
         let lzma = options.checked_lzma()?.with_threads(budget.threads);
         let lzma = lzma.with_shared_cores(Cores::new(budget.threads));
-        Ok(Self(BlockEncoder::new(Members { lzma, size: options.member_size() }, budget)))
+        Ok(Self(BlockEncoder::new(Members { lzma, size: options.member_bound() }, budget)))
     }
 
     /// The most memory, in bytes, that an encoder with these options uses.
@@ -66,12 +66,9 @@ impl LzipEncoder {
 
 fn budget(options: &LzipOptions) -> Result<BlockBudget> {
     let lzma = options.checked_lzma()?;
-    let members = match options.member_size() {
-        u64::MAX => BlockSize::Unbounded,
-        size => BlockSize::Streamed(size),
-    };
+    let members = options.member_size().map_or(BlockSize::Unbounded, BlockSize::Streamed);
     // What `MemberWriter` holds back: the encoding of one dictionary, in a buffer with spare room.
-    let held = options.member_size().min(lzma.dictionary_size().into()) / 4 * 5;
+    let held = options.member_bound().min(lzma.dictionary_size().into()) / 4 * 5;
     BlockBudget::fit(lzma.threads(), options.lzma().memory_limit(), members, |threads| {
         Ok(RawEncoder::memory_usage(&lzma.clone().with_threads(threads))? + held)
     })

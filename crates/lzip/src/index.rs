@@ -83,8 +83,7 @@ impl Index {
 
     /// The member that holds the decoded byte at `offset`.
     pub fn member_at(&self, offset: u64) -> Option<&Member> {
-        let is_before =
-            |member: &Member| member.uncompressed_offset + member.uncompressed_size() <= offset;
+        let is_before = |member: &Member| member.uncompressed_range().end <= offset;
         self.members.get(self.members.partition_point(is_before))
     }
 
@@ -95,7 +94,7 @@ impl Index {
 
     /// The size of the decoded data.
     pub fn uncompressed_size(&self) -> u64 {
-        self.members.last().map_or(0, |last| last.uncompressed_offset + last.uncompressed_size())
+        self.members.last().map_or(0, |last| last.uncompressed_range().end)
     }
 
     /// The count of bytes after the last member.
@@ -133,6 +132,11 @@ impl Member {
     /// The size of its data.
     pub fn uncompressed_size(&self) -> u64 {
         self.trailer.data_size
+    }
+
+    /// Where its data lies in the decoded whole.
+    pub fn uncompressed_range(&self) -> Range<u64> {
+        self.uncompressed_offset..self.uncompressed_offset + self.uncompressed_size()
     }
 
     /// The CRC32 of its data.

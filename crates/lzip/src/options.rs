@@ -1,11 +1,9 @@
 use lzmakit_lzma_core::{Level, LzmaOptions, Properties};
-use lzmakit_stream::{Error, ErrorKind, Result};
+use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
 use crate::header::MAX_DICTIONARY_SIZE;
 
 /// The options of an [`LzipEncoder`](crate::LzipEncoder). The default is level 6.
-///
-/// The thread count and the memory limit are those of the [`LzmaOptions`].
 #[derive(Clone, Debug, Default)]
 pub struct LzipOptions {
     lzma: LzmaOptions,
@@ -31,13 +29,29 @@ impl LzipOptions {
         self.with_member_size(u64::MAX)
     }
 
-    /// The options of the LZMA encoder.
+    /// Sets the most threads to use. They never change the bytes.
+    #[must_use]
+    pub fn with_threads(self, threads: Threads) -> Self {
+        Self { lzma: self.lzma.with_threads(threads), ..self }
+    }
+
+    /// Caps the encoder's memory, in bytes. It uses fewer threads before it fails.
+    #[must_use]
+    pub fn with_memory_limit(self, bytes: u64) -> Self {
+        Self { lzma: self.lzma.with_memory_limit(bytes), ..self }
+    }
+
+    /// The options of the LZMA encoder, which hold the threads and the memory limit.
     pub const fn lzma(&self) -> &LzmaOptions {
         &self.lzma
     }
 
-    /// The most input bytes in one member.
-    pub fn member_size(&self) -> u64 {
+    /// The most input bytes in one member; `None` for a single member.
+    pub fn member_size(&self) -> Option<u64> {
+        Some(self.member_bound()).filter(|&bytes| bytes != u64::MAX)
+    }
+
+    pub(crate) fn member_bound(&self) -> u64 {
         self.member_size.unwrap_or((3 * u64::from(self.lzma.dictionary_size())).max(1 << 20))
     }
 

@@ -99,11 +99,7 @@ impl BlockMap for MemberMap {
         self.decoder.start = member.offset();
         // The decoder keeps its window from one member to the next.
         self.member_memory = self.member_memory.max(member.memory_needed());
-        let start = member.uncompressed_offset();
-        Ok(BlockPlace {
-            stored: member.range(),
-            decoded: start..start + member.uncompressed_size(),
-        })
+        Ok(BlockPlace { stored: member.range(), decoded: member.uncompressed_range() })
     }
 
     fn decoder(&mut self) -> &mut SerialDecoder {
@@ -131,7 +127,7 @@ impl<R: Read + Seek> BufRead for SeekDecoder<R> {
     }
 }
 
-impl<R> Seek for SeekDecoder<R> {
+impl<R: Read + Seek> Seek for SeekDecoder<R> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.0.seek(to)
     }

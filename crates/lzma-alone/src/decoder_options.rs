@@ -82,6 +82,21 @@ impl LzmaDecoderOptions {
         self.framing
     }
 
+    /// The decoded size, if it was given.
+    pub const fn size(&self) -> Option<u64> {
+        self.size
+    }
+
+    /// `lc`, `lp` and `pb`, where no header gives them.
+    pub const fn properties(&self) -> Properties {
+        self.properties
+    }
+
+    /// The dictionary size, where no header gives it.
+    pub const fn dictionary_size(&self) -> u32 {
+        self.dictionary_size
+    }
+
     /// The filter to undo.
     pub const fn filter(&self) -> Option<Filter> {
         self.filter

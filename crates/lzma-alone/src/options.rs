@@ -2,7 +2,7 @@ use alloc::vec::Vec;
 
 use lzmakit_filters::Filter;
 use lzmakit_lzma_core::{Ending, Level, LzmaOptions, Properties};
-use lzmakit_stream::{Error, ErrorKind, Result};
+use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
 use crate::framing::{LZMA86_FILTER, ZIP_FIELDS_LEN};
 use crate::header::round_up_dictionary;
@@ -54,7 +54,19 @@ impl AloneOptions {
         Self { filter: Some(filter.into()), ..self }
     }
 
-    /// The options of the LZMA encoder.
+    /// Sets the most threads to use. They never change the bytes.
+    #[must_use]
+    pub fn with_threads(self, threads: Threads) -> Self {
+        Self { lzma: self.lzma.with_threads(threads), ..self }
+    }
+
+    /// Caps the encoder's memory, in bytes. It uses fewer threads before it fails.
+    #[must_use]
+    pub fn with_memory_limit(self, bytes: u64) -> Self {
+        Self { lzma: self.lzma.with_memory_limit(bytes), ..self }
+    }
+
+    /// The options of the LZMA encoder, which hold the threads and the memory limit.
     pub const fn lzma(&self) -> &LzmaOptions {
         &self.lzma
     }
@@ -69,14 +81,18 @@ impl AloneOptions {
         self.size
     }
 
+    /// Whether the stream will have an end marker.
+    pub fn has_end_marker(&self) -> bool {
+        self.end_marker || (self.size.is_none() && self.framing != Framing::Micro)
+    }
+
     /// The filter to apply.
     pub const fn filter(&self) -> Option<Filter> {
         self.filter
     }
 
     pub(crate) fn ending(&self) -> Ending {
-        let needs_marker = self.size.is_none() && self.framing != Framing::Micro;
-        if needs_marker || self.end_marker { Ending::Marker } else { Ending::NoMarker }
+        if self.has_end_marker() { Ending::Marker } else { Ending::NoMarker }
     }
 
     /// The LZMA options once checked against the header.

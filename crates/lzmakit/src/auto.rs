@@ -7,61 +7,80 @@ use crate::{
 };
 
 /// The options of an [`AutoDecoder`]: those that the formats have in common.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub struct AutoDecoderOptions {
     limits: Limits,
     threads: Threads,
+    threading_memory: u64,
     single_stream: bool,
     ignore_check: bool,
 }
 
 impl AutoDecoderOptions {
     /// Every stream, verified, on one thread and with no limits.
-    pub fn new() -> Self {
-        Self::default()
+    pub const fn new() -> Self {
+        Self {
+            limits: Limits::NONE,
+            threads: Threads::ONE,
+            threading_memory: u64::MAX,
+            single_stream: false,
+            ignore_check: false,
+        }
     }
 
     /// Caps memory and output.
     #[must_use]
-    pub fn with_limits(self, limits: Limits) -> Self {
+    pub const fn with_limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
     /// Sets the most threads to use. A .lzma file needs only one.
     #[must_use]
-    pub fn with_threads(self, threads: Threads) -> Self {
+    pub const fn with_threads(self, threads: Threads) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Uses only as many threads as fit in `bytes` of memory. Unlike the memory limit, this never
+    /// makes decoding fail.
+    #[must_use]
+    pub const fn with_threading_memory(self, bytes: u64) -> Self {
+        Self { threading_memory: bytes, ..self }
     }
 
     /// Stops on the last byte of the first stream and leaves what follows unread.
     #[must_use]
-    pub fn with_single_stream(self) -> Self {
+    pub const fn with_single_stream(self) -> Self {
         Self { single_stream: true, ..self }
     }
 
     /// Skips the integrity check of the data, for salvaging.
     #[must_use]
-    pub fn with_ignored_check(self) -> Self {
+    pub const fn with_ignored_check(self) -> Self {
         Self { ignore_check: true, ..self }
     }
 
     /// The caps on memory and output.
-    pub fn limits(&self) -> Limits {
+    pub const fn limits(&self) -> Limits {
         self.limits
     }
 
     /// The most threads to use.
-    pub fn threads(&self) -> Threads {
+    pub const fn threads(&self) -> Threads {
         self.threads
     }
 
+    /// The memory beyond which no more threads are used.
+    pub const fn threading_memory(&self) -> u64 {
+        self.threading_memory
+    }
+
     /// Whether decoding stops after one stream.
-    pub fn is_single_stream(&self) -> bool {
+    pub const fn is_single_stream(&self) -> bool {
         self.single_stream
     }
 
     /// Whether the integrity check is skipped.
-    pub fn ignores_check(&self) -> bool {
+    pub const fn ignores_check(&self) -> bool {
         self.ignore_check
     }
 
@@ -79,13 +98,17 @@ impl AutoDecoderOptions {
         match format {
             #[cfg(feature = "xz")]
             Format::Xz => Ok(Box::new(crate::xz::XzDecoder::new(&switched!(
-                crate::xz::XzDecoderOptions::new().with_threads(self.threads),
+                crate::xz::XzDecoderOptions::new()
+                    .with_threads(self.threads)
+                    .with_threading_memory(self.threading_memory),
                 single_stream => with_single_stream,
                 ignore_check => with_ignored_check
             ))?)),
             #[cfg(feature = "lzip")]
             Format::Lzip => Ok(Box::new(crate::lzip::LzipDecoder::new(&switched!(
-                crate::lzip::LzipDecoderOptions::new().with_threads(self.threads),
+                crate::lzip::LzipDecoderOptions::new()
+                    .with_threads(self.threads)
+                    .with_threading_memory(self.threading_memory),
                 single_stream => with_single_stream,
                 ignore_check => with_ignored_check
             ))?)),
@@ -97,6 +120,12 @@ impl AutoDecoderOptions {
             #[allow(unreachable_patterns, reason = "a build may have every format")]
             _ => Err(Error::new(ErrorKind::Unsupported, "this format was left out of the build")),
         }
+    }
+}
+
+impl Default for AutoDecoderOptions {
+    fn default() -> Self {
+        Self::new()
     }
 }
 

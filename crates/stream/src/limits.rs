@@ -39,6 +39,7 @@ impl Limits {
     ///
     /// # Errors
     /// [`ErrorKind::MemoryLimit`] if they are not.
+    #[doc(hidden)]
     pub const fn allow_memory(&self, need: u64) -> Result<()> {
         if need > self.memory {
             return Err(Error::new(ErrorKind::MemoryLimit { need, limit: self.memory }, ""));

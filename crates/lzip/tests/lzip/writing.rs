@@ -21,7 +21,7 @@ fn liblzma_reads_the_same_bytes_from_any_threads_and_writes() {
         let member_size = rng.pick(&[2500, 20_000, u64::MAX]);
         let file = encode(&LzipOptions::new(lzma.clone()).with_member_size(member_size), &plain);
         assert_eq!(liblzma_decode(&file), plain);
-        let threaded = LzipOptions::new(lzma.with_threads(Threads::new(3)));
+        let threaded = LzipOptions::new(lzma).with_threads(Threads::new(3));
         let mut encoder = LzipEncoder::new(&threaded.with_member_size(member_size)).unwrap();
         for split in [Split::Random(rng.bits()), Split::Bytes] {
             assert_eq!(lzmakit_testkit::encode(&mut encoder, &plain, split), file);
@@ -82,7 +82,7 @@ fn what_the_format_cannot_express_is_refused() {
 fn a_memory_limit_costs_threads_before_it_fails() {
     let lzma = LzmaOptions::default().with_threads(Threads::new(8));
     let one = LzipEncoder::memory_usage(&LzipOptions::default()).unwrap();
-    let limited = LzipOptions::new(lzma.clone().with_memory_limit(one));
+    let limited = LzipOptions::new(lzma.clone()).with_memory_limit(one);
     assert_eq!(LzipEncoder::memory_usage(&limited), Ok(one));
     let kind = LzipEncoder::new(&lzma.with_memory_limit(one - 1).into()).unwrap_err().kind();
     assert_eq!(kind, ErrorKind::MemoryLimit { need: one, limit: one - 1 });

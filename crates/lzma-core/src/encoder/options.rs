@@ -41,6 +41,17 @@ pub enum MatchFinder {
 /// The options of an LZMA or LZMA2 encoder: a [`Level`], and whatever departs from it.
 ///
 /// Values are checked when an encoder is made, or by [`validate`](Self::validate).
+///
+/// ```
+/// use lzmakit_lzma_core::{Level, LzmaOptions, Properties};
+///
+/// // For data of 4-byte records, read on a device with little memory.
+/// let options = LzmaOptions::new(Level::SMALLEST)
+///     .with_dictionary_size(64 << 10)
+///     .with_properties(Properties::new(0, 2, 2)?);
+/// options.validate()?;
+/// # Ok::<(), lzmakit_stream::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct LzmaOptions {
     level: Level,
@@ -155,6 +166,26 @@ impl LzmaOptions {
     /// `lc`, `lp` and `pb`, if they were fixed.
     pub const fn properties(&self) -> Option<Properties> {
         self.properties
+    }
+
+    /// The parser, if it was set.
+    pub const fn mode(&self) -> Option<Mode> {
+        self.mode
+    }
+
+    /// The match finder.
+    pub const fn match_finder(&self) -> MatchFinder {
+        self.match_finder
+    }
+
+    /// The nice length, if it was set.
+    pub const fn nice_len(&self) -> Option<u32> {
+        self.nice_len
+    }
+
+    /// The depth, if it was set.
+    pub const fn depth(&self) -> Option<u32> {
+        self.depth
     }
 
     /// The preset dictionary; empty if there is none.

@@ -37,8 +37,8 @@ impl ChainDecoderOptions {
 
     /// Adds a filter, in the order in which the encoder was given them.
     #[must_use]
-    pub fn with_filter(mut self, filter: Filter) -> Self {
-        self.filters.push(filter);
+    pub fn with_filter(mut self, filter: impl Into<Filter>) -> Self {
+        self.filters.push(filter.into());
         self
     }
 

@@ -10,7 +10,7 @@ use lzmakit_stream::Result;
 /// use lzmakit_lzma_core::Level;
 /// use lzmakit_xz::{Architecture, FilterChain};
 ///
-/// let chain = FilterChain::new(Level::DEFAULT).with_filter(Architecture::X86.into());
+/// let chain = FilterChain::new(Level::DEFAULT).with_filter(Architecture::X86);
 /// assert_eq!(chain.filters().len(), 1);
 /// ```
 #[derive(Clone, Debug, Default)]
@@ -27,8 +27,8 @@ impl FilterChain {
 
     /// Adds a filter after those so far, and before the compressor.
     #[must_use]
-    pub fn with_filter(mut self, filter: Filter) -> Self {
-        self.filters.push(filter);
+    pub fn with_filter(mut self, filter: impl Into<Filter>) -> Self {
+        self.filters.push(filter.into());
         self
     }
 

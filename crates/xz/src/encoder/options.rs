@@ -20,7 +20,7 @@ use crate::{Check, FilterChain};
 /// let lzma = LzmaOptions::new(Level::SMALLEST).with_dictionary_size(1 << 20);
 /// let options = XzOptions::new(lzma)
 ///     .with_check(Check::Crc32)
-///     .with_filter(Architecture::X86.into())
+///     .with_filter(Architecture::X86)
 ///     .with_single_block();
 /// ```
 #[derive(Clone, Debug)]
@@ -73,7 +73,7 @@ impl XzOptions {
 
     /// Adds a filter to the chain, after those so far.
     #[must_use]
-    pub fn with_filter(self, filter: Filter) -> Self {
+    pub fn with_filter(self, filter: impl Into<Filter>) -> Self {
         Self { chain: self.chain.with_filter(filter), ..self }
     }
 
