@@ -2,6 +2,15 @@
 //!
 //! This is the only lzmakit library that contains `unsafe`. Everything here has a portable twin
 //! that gives the same results.
+//!
+//! ```
+//! use lzmakit_arch::{Pages, prefetch};
+//!
+//! let mut table = Pages::<u32>::zeroed(1 << 20)?;
+//! prefetch(&table, 777_777);
+//! table[777_777] += 1;
+//! # Ok::<(), lzmakit_arch::OutOfMemory>(())
+//! ```
 
 #![no_std]
 

@@ -1,4 +1,20 @@
 //! Raw LZMA: the probability model, the packet decoder, and the encoder with its parsers.
+//!
+//! [`Level`] and [`LzmaOptions`] steer the encoder in every format. A raw stream has no header, so its
+//! decoder must be told the [`Properties`] and the dictionary size.
+//!
+//! ```
+//! use lzmakit_lzma_core::{Ending, LzmaOptions, Properties};
+//! use lzmakit_lzma_core::{RawDecoder, RawDecoderOptions, RawEncoder};
+//! use lzmakit_stream::{decode_to_vec, encode_to_vec};
+//!
+//! let options = LzmaOptions::default().with_properties(Properties::DEFAULT);
+//! let stream = encode_to_vec(&mut RawEncoder::new(&options, Ending::Marker)?, b"hello")?;
+//!
+//! let options = RawDecoderOptions::new(Properties::DEFAULT, options.dictionary_size());
+//! assert_eq!(decode_to_vec(&mut RawDecoder::new(&options)?, &stream)?, b"hello");
+//! # Ok::<(), lzmakit_stream::Error>(())
+//! ```
 
 #![no_std]
 #![forbid(unsafe_code)]

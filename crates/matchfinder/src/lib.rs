@@ -4,6 +4,23 @@
 //! distances at which the same bytes are likely to stand. It reports no lengths. The reader
 //! measures the candidates it wants with [`Text::match_len`], so a stale table entry or a hash
 //! collision can cost compression, but never a wrong byte.
+//!
+//! ```
+//! use lzmakit_matchfinder::{Candidates, Finder, Method, Rung, Window};
+//!
+//! let input = b"to be or not to be";
+//! let mut window = Window::new(4096 + Finder::LAG, input.len());
+//! window.append(input)?;
+//! let (text, pending) = (window.text(), window.pending());
+//!
+//! let mut candidates = Candidates::default();
+//! let ladder = Method::Ladder(Rung::new(4, 12).into_iter().collect());
+//! Finder::new(&ladder, 4096).scan(text, pending.clone(), &mut candidates)?;
+//!
+//! let again = pending.start + 13;
+//! assert!(candidates.at(again).any(|distance| text.match_len(again, distance, 5) == 5));
+//! # Ok::<(), lzmakit_matchfinder::OutOfMemory>(())
+//! ```
 
 #![no_std]
 #![forbid(unsafe_code)]

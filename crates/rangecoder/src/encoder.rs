@@ -16,6 +16,18 @@ const TERMS: usize = 1024;
 const TERM_TAIL: usize = 3;
 
 /// Turns modelled bits into bytes.
+///
+/// ```
+/// use lzmakit_rangecoder::{BitSink, Probability, RangeEncoder};
+///
+/// let (mut encoder, mut probability) = (RangeEncoder::new(), Probability::EVEN);
+/// for _ in 0..1000 {
+///     encoder.writer().bit(&mut probability, true);
+/// }
+/// let mut bytes = Vec::new();
+/// encoder.finish(&mut bytes);
+/// assert!(bytes.len() < 16);
+/// ```
 #[derive(Clone, Debug)]
 pub struct RangeEncoder {
     registers: Registers,

@@ -1,4 +1,7 @@
 //! The adaptive binary range coder of LZMA: bits, bit trees and direct bits.
+//!
+//! Each bit is coded under a [`Probability`], which then adapts to it. The decoder must present the
+//! same probabilities in the same order as the encoder did.
 
 #![no_std]
 #![forbid(unsafe_code)]

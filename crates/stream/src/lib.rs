@@ -2,6 +2,25 @@
 //!
 //! A coder is a state machine that does no I/O. [`Decode::decode`] and [`Encode::encode`] take
 //! an input slice and an output slice, and return a [`Step`].
+//!
+//! This is the loop that drives any decoder through a small buffer. [`decode_to_vec`] and the
+//! readers and writers in [`io`] are such loops, ready made.
+//!
+//! ```
+//! use lzmakit_stream::{Decode, Input, Result, Status};
+//!
+//! fn decoded_size(decoder: &mut impl Decode, mut input: &[u8]) -> Result<usize> {
+//!     let (mut buffer, mut size) = ([0; 4096], 0);
+//!     loop {
+//!         let step = decoder.decode(input, &mut buffer, Input::Ends);
+//!         input = &input[step.read..];
+//!         size += step.written;
+//!         if step.status? == Status::Done {
+//!             return Ok(size);
+//!         }
+//!     }
+//! }
+//! ```
 
 #![no_std]
 #![forbid(unsafe_code)]

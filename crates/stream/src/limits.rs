@@ -1,6 +1,10 @@
 use crate::{Error, ErrorKind, Result};
 
 /// Caps on what a decoder may spend. The default is no cap: memory follows the real data.
+///
+/// ```
+/// let limits = lzmakit_stream::Limits::NONE.with_memory(100 << 20).with_output(1 << 30);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits {
     memory: u64,

@@ -8,6 +8,15 @@ use crate::{Decode, Encode};
 /// Reads decoded data from a compressed source.
 ///
 /// The source is left on the first byte that the decoder did not take.
+///
+/// ```
+/// use std::io::{self, BufRead};
+/// use lzmakit_stream::{Decode, io::DecodeReader};
+///
+/// fn read_text(source: impl BufRead, decoder: impl Decode) -> io::Result<String> {
+///     io::read_to_string(DecodeReader::new(source, decoder))
+/// }
+/// ```
 pub type DecodeReader<R, D> = Reader<R, Decoding<D>>;
 
 /// Reads compressed data from a plain source. The stream is finished when the source ends.

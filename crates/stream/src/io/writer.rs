@@ -14,6 +14,17 @@ pub type DecodeWriter<W, D> = Writer<W, Decoding<D>>;
 /// Compresses what is written to it into a sink.
 ///
 /// `flush` makes all input so far decodable, where the format can.
+///
+/// ```
+/// use std::io::{self, Write};
+/// use lzmakit_stream::{Encode, io::EncodeWriter};
+///
+/// fn greet<W: Write>(sink: W, encoder: impl Encode) -> io::Result<W> {
+///     let mut writer = EncodeWriter::new(sink, encoder);
+///     writeln!(writer, "hello")?;
+///     writer.finish()
+/// }
+/// ```
 pub type EncodeWriter<W, E> = Writer<W, Encoding<E>>;
 
 /// A [`DecodeWriter`] or an [`EncodeWriter`].
