@@ -31,7 +31,7 @@ const GROUP: usize = 32;
 impl Hasher {
     #[inline(always)]
     pub(crate) fn new(key_len: usize) -> Self {
-        Self { key_len, words: [0; _] }
+        Self { key_len, words: [0; PIECE + MAX_KEY + GROUP] }
     }
 
     /// The hashes of the keys that start at `indices`, of which there are at most [`PIECE`].

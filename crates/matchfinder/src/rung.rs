@@ -123,9 +123,9 @@ impl Kernel for Scan<'_> {
         let mut sampler = Sampler {
             bits: sample_bits,
             batch: Batch::new(),
-            offsets: [0; _],
-            hashes: [0; _],
-            distances: [0; _],
+            offsets: [0; PIECE + 8],
+            hashes: [0; PIECE],
+            distances: [0; PIECE],
         };
 
         // A key is entered by the scan that sees its last byte, which may be the next one.

@@ -101,7 +101,7 @@ impl Sightings {
 
     /// No sightings.
     pub const fn new() -> Self {
-        Self { places: [0; _], len: 0, indices: 0..0 }
+        Self { places: [0; Self::BLOCK * Self::MAX_ROWS + 8], len: 0, indices: 0..0 }
     }
 
     /// Looks through `rows` at up to a block of `indices`, and starts loading the sources.
@@ -118,7 +118,11 @@ impl Sightings {
         let (bytes, mut len) = (field.text.bytes(), 0);
         for row in rows.clone() {
             let (first, cells) = (len, field.block(row, start));
-            let above = if row + 1 < rows.end { field.block(row + 1, start) } else { &[0; _] };
+            let above = if row + 1 < rows.end {
+                field.block(row + 1, start)
+            } else {
+                &[0; Self::BLOCK + 8]
+            };
             let mut repeats = 0;
             for offset in (0..BLOCK).step_by(8) {
                 let here = simd.load(eight(cells, offset));

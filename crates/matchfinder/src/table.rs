@@ -30,7 +30,7 @@ pub(crate) struct Batch {
 impl Batch {
     #[inline(always)]
     pub(crate) fn new() -> Self {
-        Self { slots: [0; _], new: [0; _] }
+        Self { slots: [0; PIECE + PREFETCH_DISTANCE], new: [0; PIECE] }
     }
 }
 

@@ -36,7 +36,7 @@ impl Coder {
 
     pub(super) fn reset(&mut self, properties: Properties) {
         self.literals.clear();
-        self.literals.resize(properties.literal_contexts(), [Probability::EVEN; _]);
+        self.literals.resize(properties.literal_contexts(), [Probability::EVEN; 0x300]);
         (self.properties, self.model) = (properties, Model::INITIAL);
         (self.state, self.reps) = (State::INITIAL, Reps::INITIAL);
     }

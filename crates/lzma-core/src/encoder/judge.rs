@@ -152,8 +152,9 @@ impl Judge {
     fn seat_rivals(&mut self) {
         let (Scrutiny { literal_bits, phase_bits, .. }, opening) = (self.scrutiny, self.opening);
         let literals = (0..literal_bits.len()).map(|number| self.properties(number, 0));
-        let literals = literals
-            .map(|rival| (rival, alloc::vec![[Probability::EVEN; _]; rival.literal_contexts()]));
+        let literals = literals.map(|rival| {
+            (rival, alloc::vec![[Probability::EVEN; 0x300]; rival.literal_contexts()])
+        });
         let holder = literal_bits.iter().position(|&bits| bits == (opening.lc(), opening.lp()));
         self.literals = Contest::new(literals, holder.unwrap_or(0));
         let phases = (0..phase_bits.len())

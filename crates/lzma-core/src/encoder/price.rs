@@ -47,7 +47,7 @@ impl AddAssign for Price {
 
 /// `-log2` of each probability, in integers so that every processor agrees.
 static SURPRISE: [u16; 1 << Probability::BITS] = {
-    let mut table = [0; _];
+    let mut table = [0; 1 << Probability::BITS];
     let mut index = 0;
     while index < table.len() {
         // The middle of the step, so that the bitwise complement of an index is its opposite.

@@ -36,8 +36,12 @@ impl LiteralPrices {
         if age == Age::default() {
             age.take_due(1);
         }
-        let even =
-            Paths { plain: [Price::bits(8).0 as u16; _], departure: [0; _], expected: [0; _], age };
+        let even = Paths {
+            plain: [Price::bits(8).0 as u16; 0x200],
+            departure: [0; 0x200],
+            expected: [0; 0x100],
+            age,
+        };
         self.0.clear();
         self.0.resize(contexts, even);
     }

@@ -36,7 +36,11 @@ pub(super) struct LengthKeys {
 }
 
 impl LengthKeys {
-    const EMPTY: Self = Self { phased: [[[0; 8]; _]; _], long: [[0; 8]; _], before_long: 0 };
+    const EMPTY: Self = Self {
+        phased: [[[0; 8]; PHASED_LENS / 8]; PHASES],
+        long: [[0; 8]; 256 / 8],
+        before_long: 0,
+    };
 
     #[inline(always)]
     pub(super) fn get(&self, phase: usize, len: usize) -> Key {
@@ -93,11 +97,11 @@ pub(super) struct Prices<U> {
 impl<U: Unit> Prices<U> {
     pub(super) fn new() -> Self {
         Self {
-            kinds: [[KindKeys::default(); _]; _],
+            kinds: [[KindKeys::default(); State::COUNT]; PHASES],
             match_length: LengthKeys::EMPTY,
             rep_length: LengthKeys::EMPTY,
-            slots: [[0; _]; _],
-            footers: [0; _],
+            slots: [[0; SLOTS]; SLOT_TREES],
+            footers: [0; FOOTERS],
             unit: PhantomData,
         }
     }

@@ -54,7 +54,11 @@ pub(super) struct Arrivals {
 impl Arrivals {
     pub(super) fn new() -> Self {
         let none = Arrival { price: UNREACHED, from: WayId(0), distance: Distance::ONE };
-        let alternatives = Alternatives { marks: [[0; 8]; _], arrivals: [none; _], len: 0 };
+        let alternatives = Alternatives {
+            marks: [[0; 8]; ALTERNATIVES / 8],
+            arrivals: [none; ALTERNATIVES],
+            len: 0,
+        };
         Self {
             prices: Vec::new(),
             froms: Vec::new(),

@@ -27,7 +27,7 @@ pub(super) struct Frontier {
 
 impl Frontier {
     pub(super) const fn new() -> Self {
-        Self { keys: [UNREACHED; _], match_starts: [0; _], deducted: 0 }
+        Self { keys: [UNREACHED; FRAME], match_starts: [0; FRAME], deducted: 0 }
     }
 
     /// Forgets everything but that the first position is reached by `key`.

@@ -57,11 +57,11 @@ pub(super) struct Offers {
 impl Offers {
     pub(super) const fn new() -> Self {
         Self {
-            starting: [[[UNREACHED; 8]; 2]; _],
-            far: [UNREACHED; _],
+            starting: [[[UNREACHED; 8]; 2]; 2 * BLOCK],
+            far: [UNREACHED; FAR_FRAME],
             far_end: 0,
-            agenda: [0; _],
-            events: [(Event::LongRun { key: UNREACHED, len: 0 }, 0); _],
+            agenda: [0; AGENDA],
+            events: [(Event::LongRun { key: UNREACHED, len: 0 }, 0); EVENTS],
             event_count: 0,
             sightings: Sightings::new(),
         }

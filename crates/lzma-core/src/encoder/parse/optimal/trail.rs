@@ -68,7 +68,7 @@ static REP_ORDER: [[u8; 4]; 8] = {
 
 /// For each state, the state after each source.
 static NEXT_STATE: [[State; 8]; State::COUNT] = {
-    let mut next = [[State::INITIAL; 8]; _];
+    let mut next = [[State::INITIAL; 8]; State::COUNT];
     let mut index = 0;
     while index < State::COUNT {
         let state = State::ALL[index];
@@ -93,7 +93,12 @@ pub(super) struct Trail {
 
 impl Trail {
     pub(super) const fn new() -> Self {
-        Self { nodes: [Node::INITIAL; _], tails: [Step::NONE; _], steps: Vec::new(), start: 0 }
+        Self {
+            nodes: [Node::INITIAL; RING],
+            tails: [Step::NONE; RING],
+            steps: Vec::new(),
+            start: 0,
+        }
     }
 
     pub(super) fn restart(&mut self, start: usize, end: usize, reps: Reps) {
