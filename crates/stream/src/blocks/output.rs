@@ -28,8 +28,7 @@ pub(super) fn grow(buffer: &mut Vec<u8>, more: usize) -> Result<()> {
     }
     let more = more.max(buffer.len() / 8);
     buffer.try_reserve_exact(more).map_err(|_| {
-        let limit = buffer.len() as u64;
-        let kind = ErrorKind::MemoryLimit { need: limit + more as u64, limit };
+        let kind = ErrorKind::MemoryLimit { need: buffer.len() as u64 + more as u64, limit: 0 };
         Error::new(kind, "the system has no more memory for a block")
     })
 }

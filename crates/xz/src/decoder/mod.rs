@@ -20,7 +20,7 @@ use crate::machine::Framing;
 
 /// Decodes an .xz file: every stream in it, unless told to stop after one.
 ///
-/// Foreign bytes after a stream give [`ErrorKind::TrailingData`], once all output is delivered.
+/// Foreign bytes after a stream give a `TrailingData` error, once all output is delivered.
 ///
 /// With threads, blocks and streams are decoded side by side, and so are the stretches between
 /// dictionary resets in a block. The bytes and the errors are the same, but the decoder reads
