@@ -4,6 +4,7 @@
 
 #[cfg(feature = "code")]
 mod code;
+mod damage;
 pub mod data;
 mod drive;
 pub mod filterable;
@@ -15,6 +16,7 @@ mod rng;
 
 #[cfg(feature = "code")]
 pub use code::machine_code;
+pub use damage::damaged_copies;
 pub use drive::{
     Decoded, Split, decode, decode_every_way, decode_in_place, decode_with, encode, encode_with,
 };

@@ -1,6 +1,6 @@
 //! Sources and sinks that misbehave in every way that `std::io` allows.
 
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 
 use crate::Rng;
 
@@ -63,6 +63,13 @@ impl<T: Write> Write for Moody<T> {
     fn flush(&mut self) -> io::Result<()> {
         self.allow(0)?;
         self.inner.flush()
+    }
+}
+
+impl<T: Seek> Seek for Moody<T> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.allow(0)?;
+        self.inner.seek(to)
     }
 }
 

@@ -29,40 +29,6 @@ fn only_dcf_passes_other_data_through() {
 }
 
 #[test]
-fn every_truncation_and_bit_flip_is_an_error_or_harmless() {
-    let plain = text(60);
-    for format in ["xz", "lzip", "lzma"] {
-        let packed = filter(&format!("-F {format}"), &plain);
-        let mut dir = Sandbox::new();
-        let mut names = Vec::new();
-        for len in 0..packed.len() {
-            names.push(format!("cut{len}"));
-            dir = dir.with(format!("cut{len}.z"), &packed[..len]);
-        }
-        for bit in 0..packed.len() * 8 {
-            let mut flipped = packed.clone();
-            flipped[bit / 8] ^= 1 << (bit % 8);
-            names.push(format!("flip{bit}"));
-            dir = dir.with(format!("flip{bit}.z"), flipped);
-        }
-        let list: String = names.iter().map(|name| format!("{name}.z\n")).collect();
-        let run = dir
-            .feed("-d --no-sync -S .z --files", list.as_bytes())
-            .fails("cut20.z: Unexpected end");
-        let messages = String::from_utf8(run.0.stderr).unwrap();
-        for name in names {
-            let is_refused = messages.contains(&format!(" {name}.z: "));
-            assert_eq!(dir.path(format!("{name}.z")).exists(), is_refused, "{format} {name}");
-            assert_eq!(dir.path(&name).exists(), !is_refused, "{format} {name}");
-            let is_unchecked = format == "lzma";
-            let is_harmless =
-                || name.starts_with("flip") && (is_unchecked || dir.read(&name) == plain);
-            assert!(is_refused || is_harmless(), "{format} {name}");
-        }
-    }
-}
-
-#[test]
 fn trailing_data_is_an_error_except_after_lzip() {
     let with_tail = |format| [filter(format, b"data"), b"and more bytes".to_vec()].concat();
     let dir = Sandbox::new();

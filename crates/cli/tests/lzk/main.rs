@@ -1,5 +1,6 @@
 //! `lzk` as users run it, with liblzma as the judge of what it writes.
 
+mod damage;
 mod errors;
 mod files;
 mod formats;

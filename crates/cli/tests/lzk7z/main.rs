@@ -1,6 +1,7 @@
 //! The program lzk7z, run as a user would.
 
 mod commands;
+mod damage;
 mod names;
 mod safety;
 mod support;
