@@ -178,7 +178,7 @@ impl Parser<'_> {
             Action::SingleStream => (settings.single_stream, settings.keep) = (true, true),
             Action::IgnoreCheck => settings.ignore_check = true,
             Action::Range => settings.range = Some(values::range(text)?),
-            Action::MaxOutput => settings.max_output = nonzero(text, u64::MAX)?,
+            Action::MaxOutput => settings.max_output = Some(number(text, 0..=u64::MAX)?),
 
             Action::Threads => {
                 // xz's "+1" asks for the bytes of threaded mode, which are the only ones we write.

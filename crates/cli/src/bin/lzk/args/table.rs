@@ -291,7 +291,7 @@ const DECOMPRESSING: &[Flag] = &[
     flag("max-output", Action::MaxOutput, "refuse a file that decodes to more than SIZE bytes")
         .takes("SIZE")
         .ours()
-        .more("The default, 0, is no limit."),
+        .more("By default there is no limit; 0 allows only empty data."),
 ];
 
 const RESOURCES: &[Flag] = &[
