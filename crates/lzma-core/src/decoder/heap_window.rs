@@ -35,7 +35,7 @@ impl Window for HeapWindow {
         let mut sizes = [generous, modest].into_iter();
         (sizes.find_map(|size| storage::enlarge(bytes, size.min(ring_size)))).ok_or(too_small(
             ring_size as u64,
-            len,
+            0,
             "the system has no more memory",
         ))
     }
