@@ -23,6 +23,13 @@ impl Probability {
         self.0 as u32
     }
 
+    /// As `after(true)`, in one instruction less.
+    #[cfg(feature = "fast")]
+    #[inline(always)]
+    pub(crate) const fn after_one(self) -> Self {
+        Self(self.0 - (self.0 >> Self::ADAPTATION_SHIFT))
+    }
+
     /// The estimate after seeing `bit`.
     #[inline(always)]
     #[must_use]

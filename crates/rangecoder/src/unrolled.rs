@@ -61,7 +61,7 @@ impl<'a> UnrolledDecoder<'a> {
         } else {
             self.range -= bound;
             self.code -= bound;
-            *probability = known.after(true);
+            *probability = known.after_one();
             true
         }
     }
@@ -77,13 +77,18 @@ impl<'a> UnrolledDecoder<'a> {
         2 * NODES - 1 - at.node
     }
 
-    /// Decodes a tree of one to five bits, lowest first.
+    /// Decodes a tree of `bits` bits, lowest first. `nodes` may be those of a deeper one.
     #[inline(always)]
-    pub fn reverse_tree(&mut self, nodes: &mut [Probability; 32], bits: u32) -> u32 {
+    pub fn reverse_tree<const NODES: usize>(
+        &mut self,
+        nodes: &mut [Probability; NODES],
+        bits: u32,
+    ) -> u32 {
+        let most_bits = NODES.ilog2();
         let mut at = Place::root(nodes[1]);
         let mut value = 0;
-        unroll!(for level in 0..5 {
-            self.descend(nodes, &mut at, level, level < 4);
+        unroll!(for level in 0..most_bits {
+            self.descend(nodes, &mut at, level, level + 1 < most_bits);
             value |= (!at.node as u32 & 1) << level;
             if level + 1 == bits {
                 return value;
@@ -169,12 +174,7 @@ impl<'a> UnrolledDecoder<'a> {
 
     #[inline(always)]
     fn settle(&mut self) {
-        #[cold]
-        #[inline(always)]
-        fn out_of_line() {}
-
         if self.range < RANGE_FLOOR {
-            out_of_line();
             let byte = *self.input.next().expect("the caller left input enough");
             self.range <<= 8;
             self.code = self.code << 8 | u32::from(byte);

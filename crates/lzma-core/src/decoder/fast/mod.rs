@@ -169,8 +169,8 @@ impl FastLoop<'_, '_> {
             let len = self.rep(phase);
             return self.copy(len, false);
         }
-        let len = length(&mut self.coder, &mut self.model.match_length, phase);
-        let distance = self.distance(len)?;
+        let (len, tree) = length(&mut self.coder, &mut self.model.match_length, phase);
+        let distance = self.distance(len, tree)?;
         // This also catches a marker.
         if distance >= self.max_distance {
             return Err(Exit::Match { len, distance });
@@ -203,25 +203,23 @@ impl FastLoop<'_, '_> {
             self.reps = [rep3, rep0, rep1, rep2];
         }
         self.state = self.state.after_rep();
-        length(coder, &mut model.rep_length, phase)
+        length(coder, &mut model.rep_length, phase).0
     }
 
     #[inline(always)]
-    fn distance(&mut self, len: usize) -> Result<u32, Exit> {
-        const REVERSED_NIBBLES: [u8; 16] = [0, 8, 4, 12, 2, 10, 6, 14, 1, 9, 5, 13, 3, 11, 7, 15];
-
+    fn distance(&mut self, len: usize, slot_tree: usize) -> Result<u32, Exit> {
         let Self { coder, model, .. } = self;
-        let slot = coder.tree(&mut model.slot[(len - MIN_LEN).min(SLOT_TREES - 1)]) as u32;
+        let slot = coder.tree(&mut model.slot[slot_tree]) as u32;
         if slot >= FIRST_FAR_SLOT {
             let bits = slot / 2 - 1;
             let direct = coder.direct_bits(bits - ALIGN_BITS).ok_or(Exit::Slot { len, slot })?;
             let high = (2 | slot & 1) << bits | direct << ALIGN_BITS;
             self.window.expect(high, len);
-            Ok(high | u32::from(REVERSED_NIBBLES[coder.tree(&mut model.align)]))
+            Ok(high | coder.reverse_tree(&mut model.align, ALIGN_BITS))
         } else if slot >= FIRST_NEAR_SLOT {
             let bits = slot / 2 - 1;
             let first = (2 | slot & 1) << bits;
-            let tree = model.near_bits[first as usize - 1..].first_chunk_mut();
+            let tree = model.near_bits[first as usize - 1..].first_chunk_mut::<32>();
             Ok(first | coder.reverse_tree(tree.expect("the last tree is the largest"), bits))
         } else {
             Ok(slot)
@@ -229,13 +227,20 @@ impl FastLoop<'_, '_> {
     }
 }
 
+/// A length, and the slot tree that goes with it, which for most is known before their last bits.
 #[inline(always)]
-fn length(coder: &mut UnrolledDecoder<'_>, model: &mut LengthModel, phase: usize) -> usize {
+fn length(
+    coder: &mut UnrolledDecoder<'_>,
+    model: &mut LengthModel,
+    phase: usize,
+) -> (usize, usize) {
+    const LAST_TREE: usize = SLOT_TREES - 1;
     if !coder.flag(&mut model.is_past_short) {
-        MIN_LEN + coder.tree(&mut model.short[phase])
+        let extra = coder.tree(&mut model.short[phase]);
+        (MIN_LEN + extra, extra.min(LAST_TREE))
     } else if !coder.flag(&mut model.is_long) {
-        MEDIUM_LEN + coder.tree(&mut model.medium[phase])
+        (MEDIUM_LEN + coder.tree(&mut model.medium[phase]), LAST_TREE)
     } else {
-        LONG_LEN + coder.tree(&mut model.long)
+        (LONG_LEN + coder.tree(&mut model.long), LAST_TREE)
     }
 }
