@@ -60,6 +60,7 @@ impl Error {
         Self::new(ErrorKind::Cancelled, "cancelled")
     }
 
+    #[cfg(any(feature = "aes", feature = "encoder"))]
     pub(crate) fn password_needed() -> Self {
         Self::new(ErrorKind::PasswordNeeded, "a password is needed")
     }

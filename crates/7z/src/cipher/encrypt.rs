@@ -61,13 +61,17 @@ impl Encryptor {
     }
 }
 
+#[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
 fn random_block() -> Result<[u8; BLOCK]> {
     let mut block = [0; BLOCK];
-    #[cfg(not(all(target_family = "wasm", target_os = "unknown")))]
-    let filled = getrandom::fill(&mut block).map_err(io::Error::from);
-    #[cfg(all(target_family = "wasm", target_os = "unknown"))]
-    let filled = Err((&mut block, io::ErrorKind::Unsupported.into()).1);
-    filled
-        .map(|()| block)
-        .map_err(|error| Error::io("cannot get random bytes to encrypt with", error))
+    getrandom::fill(&mut block).map(|()| block).map_err(|error| no_randomness(error.into()))
+}
+
+#[cfg(all(target_family = "wasm", target_os = "unknown"))]
+fn random_block() -> Result<[u8; BLOCK]> {
+    Err(no_randomness(io::ErrorKind::Unsupported.into()))
+}
+
+fn no_randomness(error: io::Error) -> Error {
+    Error::io("cannot get random bytes to encrypt with", error)
 }

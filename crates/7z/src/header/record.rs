@@ -23,6 +23,7 @@ pub(crate) enum Content {
     Directory,
     /// Marks a deletion in a differential backup.
     Anti {
+        #[cfg_attr(not(feature = "encoder"), allow(dead_code))]
         was_file: bool,
     },
 }

@@ -1,12 +1,13 @@
 use std::fs::{self, File};
 use std::io::{self, Cursor, Read, Seek, Write};
 
-use super::{ArchiveWriter, DiskEntry, Filtering};
+use super::{ArchiveWriter, DiskEntry, Filtering, order};
 use crate::{EntryKind, Error, Result};
 
 impl<W: Write + Seek> ArchiveWriter<W> {
     /// Adds files, directories and links from disk, ordered so that similar files share a block:
-    /// by filter, then by extension, then by name. It does not look inside directories.
+    /// by filter, then by extension unless samples compress better without that, then by name. It
+    /// does not look inside directories.
     ///
     /// Returns an error for each file that could not be opened, and was left out.
     ///
@@ -31,7 +32,7 @@ impl<W: Write + Seek> ArchiveWriter<W> {
     /// Failure of the sink or in the middle of a file, and [`Cancelled`](crate::ErrorKind::Cancelled).
     pub fn add_files(&mut self, files: impl IntoIterator<Item = DiskEntry>) -> Result<Vec<Error>> {
         let mut files: Vec<_> = files.into_iter().collect();
-        self.sort(&mut files);
+        order::sort(&mut files, &self.options);
         files
             .iter()
             .filter_map(|file| file.entry.size_hint)
@@ -65,16 +66,6 @@ impl<W: Write + Seek> ArchiveWriter<W> {
             }
         }
         self.latching(|_| Ok(())).map(|()| left_out)
-    }
-
-    /// Entries without data come first, directories before their contents.
-    fn sort(&self, files: &mut [DiskEntry]) {
-        let by_extension = self.options.sorts_by_extension || self.options.splits_by_extension;
-        files.sort_by_cached_key(|DiskEntry { entry, .. }| {
-            let has_data = entry.kind() != EntryKind::Directory && entry.size_hint != Some(0);
-            let extension = if has_data && by_extension { entry.extension() } else { "" };
-            (has_data, extension.to_ascii_lowercase(), entry.name().to_owned())
-        });
     }
 
     /// Reads the start of the file, and returns the rest.

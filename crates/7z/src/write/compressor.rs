@@ -80,7 +80,10 @@ impl Recipes {
             Role::Data | Role::Code => (self.method, self.data.clone()),
             // Each is four bytes, so a byte's place in it says more than the byte before.
             Role::Addresses => lzma(self.data.level(), 1 << 20, Properties::new(0, 2, 2)?),
-            Role::Header => lzma(Level::DEFAULT, 1 << 20, Properties::DEFAULT),
+            Role::Header => {
+                let dictionary_size = self.data.dictionary_size().clamp(1 << 20, 16 << 20);
+                lzma(Level::DEFAULT, dictionary_size, Properties::DEFAULT)
+            }
             Role::Verbatim => (Method::Copy, LzmaOptions::default()),
         })
     }

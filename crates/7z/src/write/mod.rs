@@ -11,6 +11,7 @@ mod entry;
 mod executable;
 mod lanes;
 mod options;
+mod order;
 mod packer;
 mod writer;
 

@@ -3,6 +3,7 @@ use lzmakit_lzma_core::{Level, LzmaOptions};
 use lzmakit_stream::Threads;
 
 use super::invalid_option;
+use super::order::Order;
 use crate::Result;
 use crate::method::Coding;
 use crate::password::Password;
@@ -77,7 +78,7 @@ pub struct WriterOptions {
     solid_size: Option<u64>,
     pub(super) solid_entries: u64,
     pub(super) splits_by_extension: bool,
-    pub(super) sorts_by_extension: bool,
+    pub(super) order: Option<Order>,
     pub(super) password: Option<Password>,
     pub(super) encrypts_header: bool,
     pub(super) packs_header: bool,
@@ -97,7 +98,7 @@ impl WriterOptions {
             solid_size: None,
             solid_entries: u64::MAX,
             splits_by_extension: false,
-            sorts_by_extension: true,
+            order: None,
             password: None,
             encrypts_header: false,
             packs_header: true,
@@ -148,10 +149,16 @@ impl WriterOptions {
         Self { splits_by_extension: true, ..self }
     }
 
-    /// Makes [`add_files`](crate::ArchiveWriter::add_files) sort by name, not by extension first.
+    /// Makes [`add_files`](crate::ArchiveWriter::add_files) sort by name alone, with no trial.
     #[must_use]
     pub fn with_name_order(self) -> Self {
-        Self { sorts_by_extension: false, ..self }
+        Self { order: Some(Order::Name), ..self }
+    }
+
+    /// Makes [`add_files`](crate::ArchiveWriter::add_files) sort by extension first, with no trial.
+    #[must_use]
+    pub fn with_extension_order(self) -> Self {
+        Self { order: Some(Order::Extension), ..self }
     }
 
     /// Encrypts the data with AES-256.

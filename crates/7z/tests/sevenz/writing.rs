@@ -162,6 +162,27 @@ fn files_from_disk_are_grouped_by_filter_and_extension() {
 }
 
 #[test]
+fn neighbours_stay_together_when_they_are_more_alike_than_their_extensions() {
+    let (directory, rng) = (tempfile::tempdir().unwrap(), &mut Rng::new(1));
+    let (mut list, mut previous) = (Vec::new(), data::random(rng, 60));
+    for number in 0..300 {
+        // Each file repeats half of the one before it.
+        previous = [&data::random(rng, 30)[..], &previous[..30]].concat();
+        let name = format!("{number:03}.{}", rng.pick(&["a", "b", "c"]));
+        let path = directory.path().join(&name);
+        fs::write(&path, &previous).unwrap();
+        list.push(DiskEntry::new(NewEntry::file(name).with_size_hint(60), path));
+    }
+    let pack = |options: WriterOptions| {
+        let mut writer = writer(&options);
+        assert!(writer.add_files(list.clone()).unwrap().is_empty());
+        writer.finish().unwrap().into_inner()
+    };
+    assert!(pack(quick()) == pack(quick().with_name_order()));
+    assert!(pack(quick()).len() < pack(quick().with_extension_order()).len());
+}
+
+#[test]
 fn times_before_1970_and_modes_are_kept() {
     let times =
         [UNIX_EPOCH - Duration::new(5, 100), UNIX_EPOCH, UNIX_EPOCH + Duration::from_secs(1 << 30)];

@@ -23,7 +23,7 @@ pub(crate) struct MethodSwitches {
     /// lc, lp and pb.
     model: [Option<u32>; 3],
     solid: Solid,
-    sorts_by_name: bool,
+    sorts_by_extension: Option<bool>,
     has_plain_header: bool,
     pub(crate) encrypts_header: Option<bool>,
     pub(crate) omits_modified: bool,
@@ -59,7 +59,7 @@ impl MethodSwitches {
             }
             "f" => self.filtering = Some(parse_filter(value)?),
             "s" => self.solid = parse_solid(value)?,
-            "qs" => self.sorts_by_name = !parse_switch(value)?,
+            "qs" => self.sorts_by_extension = Some(parse_switch(value)?),
             "he" => self.encrypts_header = Some(parse_switch(value)?),
             "hc" => self.has_plain_header = !parse_switch(value)?,
             "tm" => self.omits_modified = !parse_switch(value)?,
@@ -137,7 +137,8 @@ impl MethodSwitches {
         options = apply(options, self.solid.entries, WriterOptions::with_solid_entries);
         for (is_set, set) in [
             (self.solid.by_extension, WriterOptions::with_block_per_extension as fn(_) -> _),
-            (self.sorts_by_name, WriterOptions::with_name_order),
+            (self.sorts_by_extension == Some(true), WriterOptions::with_extension_order),
+            (self.sorts_by_extension == Some(false), WriterOptions::with_name_order),
             (self.has_plain_header, WriterOptions::with_plain_header),
         ] {
             options = if is_set { set(options) } else { options };
