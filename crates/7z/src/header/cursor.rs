@@ -5,6 +5,17 @@ use lzmakit_stream::ErrorKind as FormatKind;
 use super::Place;
 use crate::{ArchiveOptions, Error, ErrorKind, Result};
 
+/// From this size on the system is asked first, since a failed allocation ends the process.
+const PROBED_SIZE: u64 = 1 << 20;
+
+fn system_grants(bytes: u64) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let is_granted = usize::try_from(bytes).is_ok_and(|len| probe.try_reserve_exact(len).is_ok());
+    // Otherwise the compiler may drop the allocation and assume that it worked.
+    std::hint::black_box(probe);
+    is_granted
+}
+
 /// Counts the memory that a header and the tables made from it take.
 pub(crate) struct Budget<'a> {
     options: &'a ArchiveOptions,
@@ -24,7 +35,12 @@ impl<'a> Budget<'a> {
             return Err(Error::new(ErrorKind::Limit, message));
         }
         self.spent.set(need);
-        Ok(self.options.limits().allow_memory(need)?)
+        self.options.limits().allow_memory(need)?;
+        if bytes >= PROBED_SIZE && !system_grants(bytes) {
+            let kind = FormatKind::MemoryLimit { need, limit: 0 };
+            return Err(Error::format(kind, "the system refused the memory", 0));
+        }
+        Ok(())
     }
 
     /// Allows a table of `count` values of `T`, one for each entry, folder or stream.

@@ -132,7 +132,7 @@ impl Parser {
             "bd" | "bsp0" => to.hides_progress = true,
             "bso0" => to.is_quiet = true,
             // These ask for what happens anyway.
-            "bb0" | "bso1" | "bse2" | "bsp2" | "sccutf-8" => {}
+            "bb0" | "bso1" | "bse2" | "bsp2" | "sccutf-8" | "ssw" => {}
             "t7z" => to.is_type_given = true,
             "p" => to.password = Password::Ask,
             "o" => return Err("the directory follows without a space, as in -oDIR".into()),
