@@ -28,6 +28,9 @@ mod range_step;
 mod simd;
 
 #[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub use pages::make_room;
+#[cfg(feature = "alloc")]
 pub use pages::{OutOfMemory, Pages};
 pub use prefetch::{prefetch, prefetch_far};
 #[doc(hidden)]

@@ -79,6 +79,15 @@ impl<T: sealed::Integer> Pages<T> {
     }
 }
 
+/// Lets `items` hold `capacity` items without another allocation.
+///
+/// # Errors
+/// [`OutOfMemory`] if the allocator refuses.
+pub fn make_room<T>(items: &mut Vec<T>, capacity: usize) -> Result<(), OutOfMemory> {
+    let refused = OutOfMemory { bytes: (capacity as u64).saturating_mul(size_of::<T>() as u64) };
+    items.try_reserve_exact(capacity.saturating_sub(items.len())).map_err(|_| refused)
+}
+
 fn try_zeroed<T: sealed::Integer>(len: usize) -> Option<Vec<T>> {
     if len == 0 {
         return Some(Vec::new());

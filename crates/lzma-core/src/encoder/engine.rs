@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use lzmakit_arch::make_room;
 use lzmakit_matchfinder::{Finder, OutOfMemory, Window};
 use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
 
@@ -163,7 +164,7 @@ impl<F: Framing> Engine<F> {
             sequel.forget_history(plan);
         }
         let slices = slices(window.pending(), plan.slice_len);
-        output.reserve_exact(Plan::output_len(window.pending().len()));
+        make_room(output, Plan::output_len(window.pending().len()))?;
         let _busy = plan.cores.occupy();
         #[cfg(feature = "threads")]
         if plan.threads > 1 && slices.len() > 1 {
@@ -184,7 +185,7 @@ impl<F: Framing> Engine<F> {
                 stage.scan(text, &mut worker.candidates)?;
             }
             worker.study(plan, models.for_slice(models.coded()));
-            worker.parse(plan, text, parsed);
+            worker.parse(plan, text, parsed)?;
             sequel.write(text, parsed, output);
             models.record(sequel.model());
         }

@@ -149,7 +149,7 @@ impl<'a, F: Framing> Crew<'a, F> {
         worker.study(plan, board.models.for_slice(number));
         let mut parsed = board.spare.pop().unwrap_or_default();
         drop(board);
-        worker.parse(plan, text, &mut parsed);
+        self.or_abandon(worker.parse(plan, text, &mut parsed))?;
         self.lock().parsed[slice] = Some(parsed);
         self.code_what_is_ready();
         Some(())

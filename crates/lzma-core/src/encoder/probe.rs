@@ -38,7 +38,7 @@ pub(super) fn best_properties(sample: &[u8]) -> Result<Properties, OutOfMemory> 
     for slice in sample.chunks(plan.slice_len) {
         window.append(slice)?;
         finder.scan(window.text(), window.pending(), &mut worker.candidates)?;
-        worker.parse(&plan, window.text(), &mut parsed);
+        worker.parse(&plan, window.text(), &mut parsed)?;
         judge.hear(window.text(), &parsed, 1);
         window.consume();
     }

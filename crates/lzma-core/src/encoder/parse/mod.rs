@@ -13,6 +13,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use lzmakit_arch::make_room;
 use lzmakit_matchfinder::{Candidates, OutOfMemory, Text};
 
 use self::marathon::Marathon;
@@ -97,11 +98,21 @@ impl Worker {
     }
 
     /// Parses the slice that the candidates were found for.
-    pub(super) fn parse(&mut self, plan: &Plan, text: Text<'_>, parsed: &mut Parsed) {
+    pub(super) fn parse(
+        &mut self,
+        plan: &Plan,
+        text: Text<'_>,
+        parsed: &mut Parsed,
+    ) -> Result<(), OutOfMemory> {
         let Parsed { range, packets, noise } = parsed;
         *range = self.candidates.stretch();
         packets.clear();
-        packets.reserve_exact(range.len());
+        make_room(packets, range.len())?;
+        match plan.parse {
+            Parse::Lazy => {}
+            Parse::Optimal(_) => self.optimal.get_or_insert_default().make_room(range.len())?,
+            Parse::Extreme => self.extreme.get_or_insert_default().make_room(plan, range.len())?,
+        }
         noise.clear();
         noise::find(text, &self.candidates, plan.short_rows[2], noise);
 
@@ -123,6 +134,7 @@ impl Worker {
             }
             start = noise.end;
         }
+        Ok(())
     }
 
     fn run_parser(

@@ -3,7 +3,7 @@
 
 use alloc::vec::Vec;
 
-use lzmakit_arch::Simd;
+use lzmakit_arch::{OutOfMemory, Simd, make_room};
 
 use super::ways::WayId;
 use crate::encoder::packet::Distance;
@@ -71,10 +71,14 @@ impl Arrivals {
         (3 * size_of::<u32>() * (len + PADDING) + RING * size_of::<Alternatives>()) as u64
     }
 
+    pub(super) fn make_room(&mut self, len: usize) -> Result<(), OutOfMemory> {
+        let fields = [&mut self.prices, &mut self.froms, &mut self.distances];
+        fields.into_iter().try_for_each(|field| make_room(field, len + PADDING))
+    }
+
     pub(super) fn restart(&mut self, len: usize) {
         for field in [&mut self.prices, &mut self.froms, &mut self.distances] {
             field.clear();
-            field.reserve_exact(len + PADDING);
             field.resize(len + PADDING, UNREACHED);
         }
         self.prices[0] = 0;

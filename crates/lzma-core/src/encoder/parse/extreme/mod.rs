@@ -11,7 +11,7 @@ mod ways;
 
 use alloc::vec::Vec;
 
-use lzmakit_arch::{Kernel, Simd, dispatch};
+use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
 use lzmakit_matchfinder::{Field, Text};
 
 use self::arrivals::{ALTERNATIVES, Arrival, Arrivals};
@@ -22,6 +22,7 @@ use super::prices::{Key, LengthKeys, UNREACHED, Unit, cutoff};
 use super::tutor::{Stale, Tutor};
 use crate::Properties;
 use crate::encoder::packet::{Distance, Packet, Reps};
+use crate::encoder::plan::Plan;
 use crate::encoder::price::Price;
 use crate::model::{LONG_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
@@ -117,6 +118,13 @@ impl Parser {
             + LiveMatches::MEMORY_USAGE
     }
 
+    /// Allocates for a slice of `len` bytes.
+    pub(super) fn make_room(&mut self, plan: &Plan, len: usize) -> Result<(), OutOfMemory> {
+        let len = len.min(max_stretch(plan.slice_len));
+        self.arrivals.make_room(len)?;
+        self.ways.make_room(len)
+    }
+
     /// Appends the packets of `stretch`.
     pub(super) fn parse(
         &mut self,
@@ -158,7 +166,7 @@ impl Kernel for Job<'_> {
         let (field, properties, len) =
             (Field::new(text, candidates), tutor.coder.properties, end - start);
         parser.arrivals.restart(len);
-        parser.ways.restart(len, reps);
+        parser.ways.restart(reps);
         parser.live.restart(simd, &field, candidates.rows(), start..end);
         tutor.begin(start, reps);
 

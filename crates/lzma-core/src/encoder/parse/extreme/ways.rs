@@ -2,6 +2,8 @@
 
 use alloc::vec::Vec;
 
+use lzmakit_arch::{OutOfMemory, make_room};
+
 use super::arrivals::{ALTERNATIVES, Arrival};
 use crate::encoder::packet::{Distance, Packet, Reps};
 use crate::model::MAX_LEN;
@@ -47,9 +49,12 @@ impl Ways {
         RING + offset * WAYS_PER_POSITION
     }
 
-    pub(super) fn restart(&mut self, len: usize, reps: Reps) {
+    pub(super) fn make_room(&mut self, len: usize) -> Result<(), OutOfMemory> {
+        make_room(&mut self.links, Self::capacity(len + 1))
+    }
+
+    pub(super) fn restart(&mut self, reps: Reps) {
         self.links.clear();
-        self.links.reserve_exact(Self::capacity(len + 1));
         self.links.push(Link { from: Self::ROOT, end: 0, distance: Distance::ONE });
         self.contexts[0] = (reps, State::INITIAL);
     }

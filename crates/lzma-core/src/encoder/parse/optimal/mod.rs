@@ -13,7 +13,7 @@ mod trail;
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use lzmakit_arch::{Kernel, Simd, dispatch};
+use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
 use lzmakit_matchfinder::{Field, Sightings, Text};
 
 use self::frontier::{FLOOR, Frontier};
@@ -74,6 +74,11 @@ impl Default for Parser {
 impl Parser {
     pub(super) const fn memory_usage(slice_len: usize) -> u64 {
         (size_of::<Self>() + (slice_len + 1) * size_of::<Step>()) as u64
+    }
+
+    /// Allocates for stretches of up to `len` bytes.
+    pub(super) fn make_room(&mut self, len: usize) -> Result<(), OutOfMemory> {
+        self.trail.make_room(len)
     }
 
     /// Appends the packets of `stretch`.

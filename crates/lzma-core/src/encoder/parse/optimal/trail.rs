@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
+use lzmakit_arch::{OutOfMemory, make_room};
 use lzmakit_matchfinder::{Field, Text};
 
 use super::key::{
@@ -101,9 +102,12 @@ impl Trail {
         }
     }
 
+    pub(super) fn make_room(&mut self, len: usize) -> Result<(), OutOfMemory> {
+        make_room(&mut self.steps, len + 1)
+    }
+
     pub(super) fn restart(&mut self, start: usize, end: usize, reps: Reps) {
         if self.steps.len() <= end - start {
-            self.steps.reserve_exact(end - start + 1 - self.steps.len());
             self.steps.resize(end - start + 1, Step::NONE);
         }
         // No index is zero, so no node counts as visited.
