@@ -1,5 +1,8 @@
-use lzmakit::{ErrorKind, Limits};
-use lzmakit_testkit::{Rng, data};
+use std::io::Read;
+
+use lzmakit::stream::{CONCATENATED, Stream};
+use lzmakit::{ErrorKind, Limits, Threads};
+use lzmakit_testkit::{Rng, damaged_copies, data};
 
 use crate::codecs::{self, Reading, on_threads};
 use crate::front_ends::decode_everywhere;
@@ -30,10 +33,28 @@ fn every_bit_flip_gives_an_error_or_the_right_bytes() {
         for bit in 0..8 * file.len() {
             file[bit / 8] ^= 1 << (bit % 8);
             let decoded = decode_everywhere(&codec, &reading, &file);
+            let mut threaded =
+                (codec.decoders.machine)(&Reading { threads: Threads::new(2), ..reading });
+            let on_two = lzmakit::decode_to_vec(&mut threaded, &file);
+            assert_eq!(on_two, decoded.result.map(|()| decoded.bytes.clone()), "bit {bit}");
             if codec.is_container && decoded.result.is_ok() {
                 assert_eq!(decoded.bytes, plain.repeat(streams), "bit {bit}");
             }
             file[bit / 8] ^= 1 << (bit % 8);
+        }
+    }
+}
+
+#[test]
+fn a_stream_in_the_style_of_xz2_gives_the_same_verdicts() {
+    for codec in codecs::DETECTED {
+        for (name, file) in damaged_copies(&codec.encode(b"flip, flip, flip a bit")) {
+            let stream = Stream::new_auto_decoder(u64::MAX, CONCATENATED).unwrap();
+            let mut bytes = Vec::new();
+            let read =
+                lzmakit::read::XzDecoder::new_stream(&file[..], stream).read_to_end(&mut bytes);
+            let expected = lzmakit::decode_all(&file[..]).ok();
+            assert_eq!(read.ok().map(|_| bytes), expected, "{} {name}", codec.name);
         }
     }
 }

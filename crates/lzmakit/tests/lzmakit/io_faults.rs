@@ -1,6 +1,13 @@
-use lzmakit_testkit::Moody;
+use std::io::{self, Cursor, Read};
 
-use crate::codecs;
+use futures_lite::future::block_on;
+use futures_lite::io::{AssertAsync, BufReader};
+use futures_lite::{AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use lzmakit::io::{AsyncDecodeWriter, AsyncEncodeWriter, DecodeReader, EncodeReader};
+use lzmakit::{lzip, xz};
+use lzmakit_testkit::{Moody, Rng, data};
+
+use crate::codecs::{self, BLOCK_SIZE, fastest, on_threads};
 use crate::failing::{fail_each_call, fail_everywhere};
 
 #[test]
@@ -21,4 +28,57 @@ fn the_one_call_helpers_report_both_sides() {
     ];
     let reads = file.len().div_ceil(9) + 1;
     assert_eq!(failures, [reads, reads, 3, file.len() / 2]);
+}
+
+#[test]
+fn the_error_comes_back_from_asynchronous_readers_and_writers() {
+    async fn send(mut writer: impl AsyncWrite + Unpin, bytes: &[u8]) -> io::Result<()> {
+        writer.write_all(bytes).await?;
+        writer.close().await
+    }
+    let plain = data::periodic(&mut Rng::new(1), 2000, 2 * BLOCK_SIZE as usize + 9);
+    let file = codecs::XZ.encode(&plain);
+    let source = |bytes, call| {
+        let failing = Moody::failing_from(bytes, call, <[u8]>::len(bytes) / 4);
+        BufReader::with_capacity(1 << 20, AssertAsync::new(failing))
+    };
+    let sink = |len: usize, call| AssertAsync::new(Moody::failing_from(Vec::new(), call, len / 4));
+    for threads in [1, 3] {
+        let encoder = || (codecs::XZ.encoders.machine)(&fastest(threads));
+        let decoder = || (codecs::XZ.decoders.machine)(&on_threads(threads));
+        let failures = [
+            fail_each_call(|call| {
+                let mut reader = EncodeReader::new(source(&plain[..], call), encoder());
+                block_on(reader.read_to_end(&mut Vec::new())).map(|len| assert_eq!(len, file.len()))
+            }),
+            fail_each_call(|call| {
+                let mut reader = DecodeReader::new(source(&file[..], call), decoder());
+                block_on(reader.read_to_end(&mut Vec::new()))
+                    .map(|len| assert_eq!(len, plain.len()))
+            }),
+            fail_each_call(|call| {
+                block_on(send(AsyncEncodeWriter::new(sink(file.len(), call), encoder()), &plain))
+            }),
+            fail_each_call(|call| {
+                block_on(send(AsyncDecodeWriter::new(sink(plain.len(), call), decoder()), &file))
+            }),
+        ];
+        assert!(failures.iter().all(|&count| count >= 4), "{failures:?}");
+    }
+}
+
+#[test]
+fn the_error_comes_back_from_seeking_decoders() {
+    let plain = data::text(&mut Rng::new(2), 300);
+    let [xz, lzip] = [codecs::XZ, codecs::LZIP].map(|codec| codec.encode(&plain).repeat(2));
+    let source = |file, call| Moody::failing_from(Cursor::new(file), call, 50);
+    let check = |reader: &mut dyn Read| {
+        let mut bytes = Vec::new();
+        reader.read_to_end(&mut bytes).map(|_| assert_eq!(bytes, plain.repeat(2)))
+    };
+    let failures = [
+        fail_each_call(|call| check(&mut xz::SeekDecoder::new(source(&xz, call))?)),
+        fail_each_call(|call| check(&mut lzip::SeekDecoder::new(source(&lzip, call))?)),
+    ];
+    assert!(failures.iter().all(|&count| count > lzip.len() / 50), "{failures:?}");
 }
