@@ -62,6 +62,7 @@ impl Index {
             let broken = Error::new(ErrorKind::Corrupt, "a trailer does not lead to a header");
             let member = member_ending_at(source, end)?.ok_or(broken.at(end))?;
             limits.allow_memory(2 * size_of_val(&member) as u64 * (members.len() as u64 + 1))?;
+            members.try_reserve(1).map_err(|_| io::ErrorKind::OutOfMemory)?;
             members.push(member);
             end = member.offset;
         }

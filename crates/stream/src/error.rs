@@ -25,7 +25,7 @@ pub enum ErrorKind {
     MemoryLimit {
         /// Bytes needed.
         need: u64,
-        /// Bytes allowed.
+        /// Bytes allowed; zero if it was the system that refused.
         limit: u64,
     },
     /// The data decodes to more bytes than were allowed.

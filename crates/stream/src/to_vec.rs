@@ -27,8 +27,7 @@ fn run_to_vec(mut coder: impl Direction, mut input: &[u8], guess: usize) -> Resu
         let filled = output.len();
         let room = filled.max(guess).clamp(256, LARGEST_PIECE);
         output.try_reserve(room).map_err(|_| {
-            let kind =
-                ErrorKind::MemoryLimit { need: filled as u64 + room as u64, limit: filled as u64 };
+            let kind = ErrorKind::MemoryLimit { need: filled as u64 + room as u64, limit: 0 };
             Error::new(kind, "the system has no memory left for the output")
         })?;
         output.resize(filled + room, 0);

@@ -56,6 +56,7 @@ fn the_output_limit_is_exact() {
         dir.run(&format!("-dc {format} --max-output=5000 a.z")).succeeds().prints(&plain);
         dir.run(&format!("-d -S .z {format} --max-output=4999 a.z")).fails("a.z: Output limit");
         assert_eq!(dir.names(), "a.z");
+        dir.run(&format!("-dc {format} --max-output=0 a.z")).fails("Output limit").prints(b"");
         let piped = dir.feed(&format!("-d {format} --max-output=4999"), &packed).fails("4999 B");
         assert!(piped.0.stdout.len() < 5000);
     }
@@ -76,4 +77,16 @@ fn info_memory_shows_the_limits_so_far() {
     let fields: Vec<u64> = line.split('\t').map(|field| field.trim().parse().unwrap()).collect();
     assert_eq!(fields[1..4], [fields[0] / 2, 3072, 3072]);
     assert!(fields.len() == 6 && fields[4] <= fields[0] / 4 && fields[5] >= 1);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_that_the_system_refuses_is_an_error_and_leaves_no_output() {
+    // A member of 70 MB of zeros with a dictionary of 512 MiB, in an address space of 64 MiB.
+    let mut packed = filter("-0 -F lzip --single-block", &vec![0; 70_000_000]);
+    packed[5] = 29;
+    let dir = Sandbox::new().with("a.lz", packed);
+    Outcome::of(&mut dir.shell("ulimit -v 65536; $LZK -d -T1 a.lz"))
+        .fails("a.lz: Cannot allocate memory");
+    assert_eq!(dir.names(), "a.lz");
 }

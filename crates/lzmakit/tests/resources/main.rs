@@ -10,7 +10,9 @@ mod failing;
 use std::io::{self, BufReader, Read};
 
 use codecs::{BLOCK_SIZE, Codec, Reading, fastest, on_threads};
-use lzmakit::{Decode, Encode, Level, Limits, LzmaOptions, lzip, lzma, lzma2, xz};
+use lzmakit::{
+    Decode, Encode, ErrorKind, Flush, Level, Limits, LzmaOptions, lzip, lzma, lzma2, xz,
+};
 use lzmakit_testkit::{Rng, data};
 use peak_alloc::PeakAlloc;
 
@@ -29,6 +31,7 @@ fn memory_and_threads_stay_in_bounds() {
     encoders_keep_to_their_stated_memory();
     threaded_decoders_keep_to_their_limit();
     failures_leave_no_thread();
+    a_window_that_the_system_refuses_is_an_error();
 }
 
 /// The most heap in use during `work`, beyond that before it. A reallocation counts as both blocks.
@@ -202,4 +205,21 @@ fn failures_leave_no_thread() {
     };
     codecs::formats().for_each(|codec| failing::fail_everywhere(&codec, 3, threads_end));
     assert!(PeakAlloc.current_usage() < heap + (16 << 10), "memory is left");
+}
+
+fn a_window_that_the_system_refuses_is_an_error() {
+    let (zeros, lzma) = (vec![0; 20 * MIB], fastest(1).with_dictionary_size(32 << 20));
+    let mut encoder = (codecs::LZMA.encoders.machine)(&lzma);
+    let file = lzmakit::encode_to_vec(&mut encoder, &zeros).unwrap();
+    // The first part gives a new encoder its small buffers, whose refusal would abort.
+    let mut encoder = (codecs::LZMA.encoders.machine)(&lzma);
+    encoder.encode(&zeros[..3 * MIB], &mut vec![0; MIB], Flush::None).status.unwrap();
+
+    HEAP.set_limit(HEAP.allocated() + 4 * MIB).unwrap();
+    let decoded = lzmakit::copy_decode(&file[..], io::sink());
+    let encoded = lzmakit::encode_to_vec(&mut encoder, &zeros);
+    HEAP.set_limit(usize::MAX).unwrap();
+    for error in [encoded.unwrap_err(), lzmakit::Error::from_io(&decoded.unwrap_err()).unwrap()] {
+        assert!(matches!(error.kind(), ErrorKind::MemoryLimit { limit: 0, .. }), "{error}");
+    }
 }

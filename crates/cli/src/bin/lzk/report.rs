@@ -77,6 +77,10 @@ impl Fault {
 impl From<lzmakit::Error> for Fault {
     fn from(error: lzmakit::Error) -> Self {
         match error.kind() {
+            ErrorKind::MemoryLimit { need, limit: 0 } => Self::error(format_args!(
+                "Cannot allocate memory: the system refused {} MiB",
+                mebibytes(need)
+            )),
             ErrorKind::MemoryLimit { need, limit } => Self::error(format_args!(
                 "Memory usage limit reached: {} MiB of memory is required, and the limit is {}",
                 mebibytes(need),
