@@ -42,7 +42,7 @@ impl LzipDecoder {
     /// A decoder with these options.
     ///
     /// # Errors
-    /// None of today's options can be invalid.
+    /// None: all options are valid. Later versions may add some that can fail.
     pub fn new(options: &LzipDecoderOptions) -> Result<Self> {
         #[cfg(feature = "threads")]
         if options.threads().get() > 1 && !options.is_single_stream() {

@@ -154,7 +154,7 @@ impl AutoDecoder {
     /// A decoder with these options.
     ///
     /// # Errors
-    /// None of today's options can be invalid.
+    /// None: all options are valid. Later versions may add some that can fail.
     pub fn new(options: &AutoDecoderOptions) -> Result<Self> {
         Ok(Self { options: options.clone(), ..Self::default() })
     }

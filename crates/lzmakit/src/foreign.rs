@@ -1,3 +1,4 @@
+#[cfg(feature = "alloc")]
 use crate::{Error, ErrorKind};
 
 /// A format that the stream decoders do not read, recognised so that an error can name it.
@@ -56,12 +57,14 @@ impl Foreign {
     }
 
     /// A program that reads the format.
+    #[doc(hidden)]
     pub const fn program(self) -> &'static str {
         self.words().1
     }
 
     /// An [`ErrorKind::NotThisFormat`] that says what the file is instead.
-    pub const fn error(self) -> Error {
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn error(self) -> Error {
         Error::new(ErrorKind::NotThisFormat, self.words().2)
     }
 

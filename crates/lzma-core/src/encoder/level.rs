@@ -1,6 +1,12 @@
 use lzmakit_stream::{Error, ErrorKind, Result};
 
 /// A compression level from 0 to 9, with xz's dictionary size for that number.
+///
+/// ```
+/// let level = lzmakit_lzma_core::Level::new(6)?.extreme();
+/// assert_eq!(level.dictionary_size(), 8 << 20);
+/// # Ok::<(), lzmakit_stream::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Level {
     number: u8,

@@ -57,7 +57,7 @@ impl XzDecoder {
     /// A decoder at the start of a file. Its memory grows with the data.
     ///
     /// # Errors
-    /// None so far: every value of today's options is valid.
+    /// None: all options are valid. Later versions may add some that can fail.
     pub fn new(options: &XzDecoderOptions) -> Result<Self> {
         Ok(Self::with_valid(options))
     }

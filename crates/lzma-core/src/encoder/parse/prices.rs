@@ -1,6 +1,7 @@
 //! A model's prices for everything but literals, in tables that a parser can add up directly.
 
 use core::hint::select_unpredictable;
+use core::marker::PhantomData;
 
 use super::tutor::Stale;
 use crate::encoder::packet::Distance;
@@ -9,7 +10,6 @@ use crate::model::{
     FIRST_FAR_DISTANCE, LONG_LEN, LengthModel, MIN_LEN, Model, PHASES, SLOT_TREES, SLOTS,
 };
 use crate::state::State;
-use core::marker::PhantomData;
 
 /// A price as a parser counts it.
 pub(super) type Key = u32;

@@ -17,10 +17,9 @@ use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
 use lzmakit_matchfinder::{Field, Sightings, Text};
 
 use self::frontier::{FLOOR, Frontier};
-use self::key::Prices;
 use self::key::{
-    Key, LITERAL, MAX_ROWS, ONE_BIT, PRICE_MASK, SHORT_REP, TAIL, UNREACHED, cutoff, len_label,
-    match_label, price_key,
+    Key, LITERAL, MAX_ROWS, ONE_BIT, PRICE_MASK, Prices, SHORT_REP, TAIL, UNREACHED, cutoff,
+    len_label, match_label, price_key,
 };
 use self::offers::{Event, Offered, Offers};
 use self::trail::{Step, Trail};

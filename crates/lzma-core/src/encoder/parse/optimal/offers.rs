@@ -10,8 +10,7 @@ use core::ops::Range;
 use lzmakit_arch::Simd;
 use lzmakit_matchfinder::{Field, Sightings};
 
-use super::key::Prices;
-use super::key::{Key, UNREACHED, cutoff, eight, match_label};
+use super::key::{Key, Prices, UNREACHED, cutoff, eight, match_label};
 use super::{BLOCK, MAX_GAP, resumes};
 use crate::encoder::packet::Distance;
 use crate::model::LONG_LEN;
