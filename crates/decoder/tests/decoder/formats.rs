@@ -58,6 +58,8 @@ fn every_format_decodes_and_survives_damage() {
         exercise(Lzip::new(), &samples::lzip(&plain), &plain, true);
         let xz = samples::xz(&plain, Check::Crc32, &[]);
         exercise(Xz::<Crc32>::new().with_single_stream(), &xz, &plain, true);
+        let filtered = samples::xz(&plain, Check::Crc32, &[Architecture::X86.into()]);
+        exercise(Xz::<Crc32, X86>::new().with_single_stream(), &filtered, &plain, true);
     }
     for packets in [40, 3000] {
         let mut writer = PacketWriter::new([1, 1, 0]);

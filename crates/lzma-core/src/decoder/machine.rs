@@ -45,8 +45,8 @@ impl<'a> Transfer<'a> {
 
 /// An LZMA decoder for containers to build on. Every call is given the same [`Window`].
 ///
-/// It keeps no limits and no offsets, and is not to be called again after an error: see
-/// [`Ledger`](super::Ledger).
+/// It keeps no limits and no offsets: see [`Ledger`](super::Ledger). A fault in the data is met
+/// again by every later call, so a filter can deliver the bytes before it first.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub struct LzmaMachine<L> {

@@ -45,6 +45,8 @@ pub(super) enum Next {
     PutLiteral,
     Copy,
     Finished,
+    /// The range coder has failed, and is not to read on.
+    Unsound,
 }
 
 /// Why the decoder returned.
@@ -169,7 +171,7 @@ impl PacketDecoder {
         window: &mut [u8],
         input: &mut &[u8],
     ) -> Option<Result<Next, Stop>> {
-        if !matches!(self.next, Next::Start | Next::Verbatim | Next::Finished) {
+        if !matches!(self.next, Next::Start | Next::Verbatim | Next::Finished | Next::Unsound) {
             // So that an ending or a fault is always met with the same count of bytes read.
             self.coder.settle(input)?;
         }
@@ -204,7 +206,7 @@ impl PacketDecoder {
 
         Some(Ok(match self.next {
             Next::Start if coder.start(input)? => Next::IsCopy,
-            Next::Start => return corrupt(Fault::RangeCoder),
+            Next::Start => Next::Unsound,
             Next::Verbatim if is_at_end => Next::Finished,
             Next::Verbatim => return self.copy_verbatim(window, input),
 
@@ -276,10 +278,7 @@ impl PacketDecoder {
             }
             Next::DirectBits => {
                 self.value += coder.direct_bits(bits - ALIGN_BITS, input)? << ALIGN_BITS;
-                if !coder.is_sound() {
-                    return corrupt(Fault::RangeCoder);
-                }
-                Next::AlignBits
+                if coder.is_sound() { Next::AlignBits } else { Next::Unsound }
             }
             Next::AlignBits => {
                 self.value += coder.reverse_tree(&mut model.align, ALIGN_BITS, input)?;
@@ -297,6 +296,7 @@ impl PacketDecoder {
             }
             Next::Copy => return Some(self.copy(window)),
             Next::Finished => return Some(Err(Stop::Finished)),
+            Next::Unsound => return corrupt(Fault::RangeCoder),
         }))
     }
 

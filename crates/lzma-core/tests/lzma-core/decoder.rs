@@ -49,6 +49,9 @@ fn decode_every_way(info: StreamInfo, stream: &[u8]) -> Decoded {
             machine.start(window, &info).unwrap();
             let lent = decode_with(|i, o, end| machine.decode(window, i, o, end), stream, split);
             assert!(lent == careful, "lent with {spare} to spare, {split:?}");
+            let again = machine.decode(window, &stream[lent.read..], &mut [0], Input::Ends);
+            assert_eq!((again.read, again.written), (0, 0), "an ending repeats");
+            assert_eq!(again.status.map(drop), lent.result.map_err(|error| error.at(0)));
         }
     }
     careful

@@ -148,7 +148,7 @@ impl<L: Literals> Lzma2Machine<L> {
             return Err(corrupt("the first LZMA2 chunk does not reset the dictionary"));
         }
         let size = header.size();
-        self.size_left = (self.size_left.checked_sub(size.into()))
+        let size_left = (self.size_left.checked_sub(size.into()))
             .ok_or(corrupt("the data goes on past its declared size"))?;
 
         if header.is_packed() {
@@ -166,6 +166,7 @@ impl<L: Literals> Lzma2Machine<L> {
         } else {
             self.lzma.begin_stored(size);
         }
+        self.size_left = size_left;
         self.body_left = header.body_len();
         self.is_in_chunk = true;
         self.header.clear();

@@ -39,6 +39,12 @@ fn decode_every_way(dictionary: u32, stream: &[u8]) -> Decoded {
         machine.start(window, dictionary, None).unwrap();
         let lent = decode_with(|i, o, end| machine.decode(window, i, o, end), stream, split);
         assert!(lent == careful, "lent, {split:?}");
+
+        // Filters deliver what they hold, and then count on meeting the fault again.
+        let again =
+            decode_with(|i, o, end| machine.decode(window, i, o, end), &stream[lent.read..], split);
+        assert_eq!((again.read, again.bytes.len()), (0, 0));
+        assert_eq!(again.result, lent.result.map_err(|error| error.at(0)));
     }
     careful
 }
