@@ -43,7 +43,9 @@ pub(crate) fn run(arguments: Arguments) -> Result<()> {
             .args(["--strip-components=1", "-xzf"])
             .args(file)
             .run()?;
-        ensure!(unpacked.join("README.md").exists(), "the package of {name} has no README.md");
+        for file in ["README.md", "LICENSE-APACHE", "LICENSE-MIT"] {
+            ensure!(unpacked.join(file).exists(), "the package of {name} has no {file}");
+        }
         if name == Package::PROGRAMS {
             from_packages.arg("--path").arg(&unpacked);
         } else {
