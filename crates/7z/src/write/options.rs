@@ -124,6 +124,12 @@ impl WriterOptions {
         Self { lzma: self.lzma.with_threads(threads), ..self }
     }
 
+    /// Caps the encoders' memory, in bytes. They use fewer threads before they fail.
+    #[must_use]
+    pub fn with_memory_limit(self, bytes: u64) -> Self {
+        Self { lzma: self.lzma.with_memory_limit(bytes), ..self }
+    }
+
     /// Sets the filter.
     #[must_use]
     pub fn with_filtering(self, filtering: Filtering) -> Self {
@@ -189,7 +195,7 @@ impl WriterOptions {
         self.method
     }
 
-    /// The encoder's options.
+    /// The encoder's options, which hold the threads and the memory limit.
     pub const fn lzma(&self) -> &LzmaOptions {
         &self.lzma
     }

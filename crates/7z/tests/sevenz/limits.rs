@@ -90,7 +90,7 @@ fn an_inner_stream_cannot_hide_a_huge_size() {
 #[test]
 fn the_encoder_has_a_memory_limit_too() {
     let options = WriterOptions::default();
-    let options = options.clone().with_lzma(options.lzma().clone().with_memory_limit(1 << 20));
+    let options = options.with_memory_limit(1 << 20);
     let error = ArchiveWriter::new(Cursor::new(Vec::new()), &options).unwrap_err();
     assert!(matches!(error.format_kind(), Some(FormatErrorKind::MemoryLimit { .. })), "{error}");
 }

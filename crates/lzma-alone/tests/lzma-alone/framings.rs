@@ -2,7 +2,7 @@ use liblzma::stream::{Filters, Stream};
 use lzmakit_filters::{Architecture, Filter};
 use lzmakit_lzma_alone::{AloneOptions, Framing, LzmaDecoderOptions, LzmaEncoder, encode_micro};
 use lzmakit_lzma_core::{Level, LzmaOptions, Properties};
-use lzmakit_stream::ErrorKind;
+use lzmakit_stream::{ErrorKind, Threads};
 use lzmakit_testkit::{Rng, data, for_seeds};
 
 use crate::{
@@ -135,6 +135,15 @@ fn what_a_header_cannot_express_is_refused() {
     }
     assert!(lzmakit_lzma_alone::LzmaDecoder::new(&reading(Framing::Micro)).is_err());
     assert!(encode_micro(&LzmaOptions::default(), b"abc", &mut []).is_err());
+}
+
+#[test]
+fn the_encoder_keeps_to_its_memory_limit() {
+    let need = LzmaEncoder::memory_usage(&fastest()).unwrap();
+    let threaded = fastest().with_threads(Threads::new(4));
+    assert_eq!(LzmaEncoder::memory_usage(&threaded.clone().with_memory_limit(need)), Ok(need));
+    let refusal = LzmaEncoder::new(&threaded.with_memory_limit(need - 1)).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::MemoryLimit { need, limit: need - 1 });
 }
 
 #[test]
