@@ -16,6 +16,7 @@ pub struct ChainDecoderOptions {
     filters: Vec<Filter>,
     limits: Limits,
     threads: Threads,
+    threading_memory: u64,
 }
 
 impl ChainDecoderOptions {
@@ -27,6 +28,7 @@ impl ChainDecoderOptions {
             filters: Vec::new(),
             limits: Limits::NONE,
             threads: Threads::ONE,
+            threading_memory: u64::MAX,
         }
     }
 
@@ -54,6 +56,12 @@ impl ChainDecoderOptions {
         Self { threads, ..self }
     }
 
+    /// Uses fewer threads rather than more than `bytes` of memory. It never makes decoding fail.
+    #[must_use]
+    pub fn with_threading_memory(self, bytes: u64) -> Self {
+        Self { threading_memory: bytes, ..self }
+    }
+
     /// The filters, in the encoder's order.
     pub fn filters(&self) -> &[Filter] {
         &self.filters
@@ -67,6 +75,11 @@ impl ChainDecoderOptions {
     /// The most threads to keep busy.
     pub const fn threads(&self) -> Threads {
         self.threads
+    }
+
+    /// The memory above which fewer threads are used.
+    pub const fn threading_memory(&self) -> u64 {
+        self.threading_memory
     }
 }
 
@@ -90,7 +103,8 @@ impl ChainDecoder {
     /// `InvalidOption` for an invalid filter or more than three, and `MemoryLimit` if the
     /// dictionary does not fit the limit.
     pub fn new(options: &ChainDecoderOptions) -> Result<Self> {
-        let &ChainDecoderOptions { dictionary_size, limits, threads, .. } = options;
+        let &ChainDecoderOptions { dictionary_size, limits, threads, threading_memory, .. } =
+            options;
         let converter = Chain::new(&options.filters)?;
         let decompressor: Box<dyn Decode + Send + Sync> = match options.properties {
             Some(properties) => {
@@ -98,7 +112,9 @@ impl ChainDecoder {
                 Box::new(RawDecoder::new(&options.with_limits(limits))?)
             }
             None => {
-                let options = Lzma2DecoderOptions::new(dictionary_size).with_threads(threads);
+                let options = Lzma2DecoderOptions::new(dictionary_size)
+                    .with_threads(threads)
+                    .with_threading_memory(threading_memory);
                 Box::new(Lzma2Decoder::new(&options.with_limits(limits))?)
             }
         };

@@ -168,6 +168,9 @@ fn raw_options(settings: &Settings, report: &Reporter) -> Result<ChainDecoderOpt
     } else {
         ChainDecoderOptions::lzma2(dictionary_size)
     };
-    let options = options.with_limits(settings.decoding_limits()).with_threads(settings.threads());
+    let options = options
+        .with_limits(settings.decoding_limits())
+        .with_threads(settings.threads())
+        .with_threading_memory(machine::decoding_budget(settings.memory));
     Ok(pipeline.filters.into_iter().fold(options, ChainDecoderOptions::with_filter))
 }
