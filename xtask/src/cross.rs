@@ -42,7 +42,8 @@ const EMULATED: [Emulated; 2] = [
     },
 ];
 const WASM: &str = "wasm32-unknown-unknown";
-const TYPE_CHECKED: [&str; 3] = ["x86_64-pc-windows-gnu", "aarch64-apple-darwin", WASM];
+/// The GNU flavour of Windows would need MinGW's dlltool even to be checked.
+const TYPE_CHECKED: [&str; 3] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin", WASM];
 
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let only: Option<String> = arguments.opt_value_from_str("--only")?;

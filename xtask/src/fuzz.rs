@@ -37,8 +37,10 @@ const KNOBS_LEN: usize = 16;
 struct Target {
     name: &'static str,
     /// The folders of testdata/ that it starts from, and what it wants of each file.
-    seeds: (&'static [&'static str], fn(&[u8]) -> &[u8]),
+    seeds: (&'static [&'static str], Excerpt),
 }
+
+type Excerpt = fn(&[u8]) -> &[u8];
 
 const TARGETS: [Target; 10] = [
     Target { name: "xz", seeds: (&["xz"], whole) },
