@@ -2,6 +2,7 @@
 
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use lzmakit_cli::{Clock, Meter, Progress, Ratio, Reading, Size, Speed};
@@ -15,6 +16,8 @@ pub(crate) const NOT_TO_A_TERMINAL: &str =
     "Compressed data cannot be written to a terminal; redirect the output, or see --help";
 const NOT_FROM_A_TERMINAL: &str =
     "Compressed data cannot be read from a terminal; name a file, or see --help";
+
+static STDERR_IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stderr().is_terminal());
 
 /// The coder and the buffers, which all inputs share.
 pub(crate) struct Worker<'a> {
@@ -162,13 +165,13 @@ impl Job<'_> {
         let mut sink = match &file {
             Some(file) => Some(file.sink()?),
             None if settings.operation == Operation::Test => None,
-            None => Some(Sink::stdout()?),
+            None => Some(self.pump.outlet.stdout()?),
         };
         // In a pipeline the terminal may belong to another program, so the bar has to be asked for.
         let stands_alone =
             || source.size().is_some() && !sink.as_ref().is_some_and(Sink::is_watched);
         let shows_bar = settings.verbosity >= Verbosity::Warnings
-            && io::stderr().is_terminal()
+            && *STDERR_IS_TERMINAL
             && (settings.verbosity >= Verbosity::Verbose || stands_alone());
 
         let decompresses = settings.operation == Operation::Decompress;

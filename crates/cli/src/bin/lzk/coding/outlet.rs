@@ -18,6 +18,8 @@ pub(crate) struct Outlet {
     route: Route,
     sent: u64,
     may_use_thread: bool,
+    /// Kept from one input to the next: setting it up takes five system calls.
+    stdout: Option<Sink>,
 }
 
 enum Route {
@@ -28,7 +30,11 @@ enum Route {
 
 impl Outlet {
     pub(crate) fn new() -> Self {
-        Self { buffer: vec![0; CAPACITY], route: Route::Discard, sent: 0, may_use_thread: false }
+        Self { buffer: vec![0; CAPACITY], route: Route::Discard, sent: 0, may_use_thread: false, stdout: None }
+    }
+
+    pub(crate) fn stdout(&mut self) -> Result<Sink> {
+        self.stdout.take().map_or_else(Sink::stdout, Ok)
     }
 
     /// Sends what follows to `sink`, or nowhere.
@@ -76,7 +82,11 @@ impl Outlet {
     pub(crate) fn close(&mut self) -> Result<()> {
         match mem::replace(&mut self.route, Route::Discard) {
             Route::Discard => Ok(()),
-            Route::Direct(mut sink) => sink.flush(),
+            Route::Direct(mut sink) => {
+ sink.flush()?;
+ self.stdout = Some(sink).filter(Sink::is_stdout);
+ Ok(())
+ }
             Route::Behind(Scribe { full, thread, .. }) => {
                 drop(full);
                 thread.join().unwrap_or_else(|_| Err(Fault::error("The writing thread failed")))

@@ -17,7 +17,9 @@ static ZEROS: [u8; CELL] = [0; CELL];
 pub(crate) struct Sink {
     file: File,
     name: String,
-    is_sparse: bool,
+    is_stdout: bool,
+    /// `None` until holes are asked for.
+    is_sparse: Option<bool>,
     /// Bytes taken so far, holes included.
     position: u64,
     /// Zeros taken that the file does not have yet.
@@ -26,15 +28,20 @@ pub(crate) struct Sink {
 
 impl Sink {
     pub(super) fn new(file: File, name: &str) -> Self {
-        Self { file, name: name.to_owned(), is_sparse: false, position: 0, hole: 0 }
+        Self { file, name: name.to_owned(), is_stdout: false, is_sparse: None, position: 0, hole: 0 }
     }
 
     pub(crate) fn stdout() -> Result<Self> {
-        Ok(Self::new(descriptor::unbuffered(io::stdout()).about(STDOUT)?, STDOUT))
+        let file = descriptor::unbuffered(io::stdout()).about(STDOUT)?;
+        Ok(Self { is_stdout: true, ..Self::new(file, STDOUT) })
+    }
+
+    pub(crate) fn is_stdout(&self) -> bool {
+        self.is_stdout
     }
 
     pub(crate) fn allow_holes(&mut self) {
-        self.is_sparse = descriptor::can_have_holes(&self.file);
+        self.is_sparse.get_or_insert_with(|| descriptor::can_have_holes(&self.file));
     }
 
     /// Whether someone may be reading along, as on a pipe or a terminal.
@@ -48,7 +55,7 @@ impl Sink {
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let written = if self.is_sparse { self.write_sparse(bytes) } else { self.write_all(bytes) };
+        let written = if self.is_sparse == Some(true) { self.write_sparse(bytes) } else { self.write_all(bytes) };
         written.map_err(|error| Fault::of_write(&self.name, error))
     }
 
