@@ -67,7 +67,7 @@ impl Rung {
     pub(crate) const fn memory_usage(self) -> (u64, u64) {
         (
             Pages::<u32>::memory_usage(1 << self.table_bits),
-            Pages::<u32>::memory_usage(1 << (self.table_bits - 2)),
+            Pages::<u32>::memory_usage(1 << (self.table_bits - 1)),
         )
     }
 }

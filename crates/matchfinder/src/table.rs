@@ -5,6 +5,8 @@ use lzmakit_arch::{OutOfMemory, Pages, prefetch_far};
 use crate::hash::PIECE;
 
 pub(crate) const SMALLEST_BITS: u32 = 8;
+/// Up to this size, a table has three entries for each key.
+const ROOMY_ENTRIES: u64 = 1 << 21;
 /// How many keys ahead of its use an entry is requested.
 const PREFETCH_DISTANCE: usize = 96;
 
@@ -55,11 +57,10 @@ impl Table {
     /// Keeps the table in proportion to the distinct keys, of which `coming` may soon be added.
     /// Short and repetitive inputs get small tables, which stay in the caches.
     pub(crate) fn make_room(&mut self, coming: usize) -> Result<(), OutOfMemory> {
-        let wanted = 3 * (self.new_keys + coming as u64);
-        let mut bits = self.max_bits;
-        while bits >= SMALLEST_BITS + 2 && 1 << (bits - 2) >= wanted {
-            bits -= 2;
-        }
+        let keys = self.new_keys + coming as u64;
+        // Room to spare saves collisions, but a large table takes long to clear.
+        let wanted = (3 * keys).min(ROOMY_ENTRIES).max(keys + keys / 2);
+        let bits = wanted.next_power_of_two().ilog2().clamp(SMALLEST_BITS, self.max_bits);
         if self.bits == 0 {
             match self.entries.get_mut(..1 << bits) {
                 Some(entries) => entries.fill(0),
@@ -68,27 +69,32 @@ impl Table {
             self.bits = bits;
         }
         while self.bits < bits {
-            self.quadruple()?;
+            // Small tables take long steps, since each step copies the table.
+            if self.bits + 2 <= self.max_bits && 4 << self.bits <= ROOMY_ENTRIES {
+                self.multiply::<4>()?;
+            } else {
+                self.multiply::<2>()?;
+            }
         }
         Ok(())
     }
 
-    /// A slot is the top of a hash, so an old entry stands for four new ones in a row. Its tag
+    /// A slot is the top of a hash, so an old entry stands for `N` new ones in a row. Its tag
     /// tells later in which of them it belongs.
-    fn quadruple(&mut self) -> Result<(), OutOfMemory> {
+    fn multiply<const N: usize>(&mut self) -> Result<(), OutOfMemory> {
         let len = 1 << self.bits;
-        if self.entries.len() < 4 * len {
-            let old = core::mem::replace(&mut self.entries, Pages::zeroed(4 * len)?);
+        if self.entries.len() < N * len {
+            let old = core::mem::replace(&mut self.entries, Pages::zeroed(N * len)?);
             for (new, &entry) in self.entries.as_chunks_mut().0.iter_mut().zip(&old[..len]) {
-                *new = [entry; 4];
+                *new = [entry; N];
             }
         } else {
-            let entries = &mut self.entries[..4 * len];
+            let entries = &mut self.entries[..N * len];
             for slot in (0..len).rev() {
-                entries.as_chunks_mut().0[slot] = [entries[slot]; 4];
+                entries.as_chunks_mut().0[slot] = [entries[slot]; N];
             }
         }
-        self.bits += 2;
+        self.bits += N.ilog2();
         Ok(())
     }
 

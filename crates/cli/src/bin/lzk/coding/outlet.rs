@@ -30,7 +30,13 @@ enum Route {
 
 impl Outlet {
     pub(crate) fn new() -> Self {
-        Self { buffer: vec![0; CAPACITY], route: Route::Discard, sent: 0, may_use_thread: false, stdout: None }
+        Self {
+            buffer: vec![0; CAPACITY],
+            route: Route::Discard,
+            sent: 0,
+            may_use_thread: false,
+            stdout: None,
+        }
     }
 
     pub(crate) fn stdout(&mut self) -> Result<Sink> {
@@ -83,10 +89,10 @@ impl Outlet {
         match mem::replace(&mut self.route, Route::Discard) {
             Route::Discard => Ok(()),
             Route::Direct(mut sink) => {
- sink.flush()?;
- self.stdout = Some(sink).filter(Sink::is_stdout);
- Ok(())
- }
+                sink.flush()?;
+                self.stdout = Some(sink).filter(Sink::is_stdout);
+                Ok(())
+            }
             Route::Behind(Scribe { full, thread, .. }) => {
                 drop(full);
                 thread.join().unwrap_or_else(|_| Err(Fault::error("The writing thread failed")))

@@ -28,7 +28,14 @@ pub(crate) struct Sink {
 
 impl Sink {
     pub(super) fn new(file: File, name: &str) -> Self {
-        Self { file, name: name.to_owned(), is_stdout: false, is_sparse: None, position: 0, hole: 0 }
+        Self {
+            file,
+            name: name.to_owned(),
+            is_stdout: false,
+            is_sparse: None,
+            position: 0,
+            hole: 0,
+        }
     }
 
     pub(crate) fn stdout() -> Result<Self> {
@@ -55,7 +62,11 @@ impl Sink {
     }
 
     pub(crate) fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let written = if self.is_sparse == Some(true) { self.write_sparse(bytes) } else { self.write_all(bytes) };
+        let written = if self.is_sparse == Some(true) {
+            self.write_sparse(bytes)
+        } else {
+            self.write_all(bytes)
+        };
         written.map_err(|error| Fault::of_write(&self.name, error))
     }
 
