@@ -7,9 +7,6 @@ const FRONT: usize = 32;
 /// Readable bytes after the last one, so that wide loads need no special case. Their values
 /// are arbitrary and must not reach a result.
 const BACK: usize = 256;
-/// The window slides by multiples of this, so an index and its position agree modulo it.
-const ALIGNMENT: usize = 16;
-
 /// The recent part of a stream, in one piece of memory that grows with the data.
 #[derive(Debug)]
 pub struct Window {
@@ -31,6 +28,10 @@ pub struct Text<'a> {
 }
 
 impl Window {
+    /// The window slides by multiples of this. So the low bits of an index do not depend on when
+    /// it slid, and may affect a result.
+    pub const ALIGNMENT: usize = 512;
+
     /// A window that keeps `history` consumed bytes and takes up to `batch` pending ones.
     pub fn new(history: u32, batch: usize) -> Self {
         Self {
@@ -49,7 +50,7 @@ impl Window {
 
     /// The spare room makes slides rare enough that each byte is moved about four times.
     const fn full_size(history: u32, batch: usize) -> u64 {
-        history as u64 + history as u64 / 4 + batch as u64 + (FRONT + ALIGNMENT + BACK) as u64
+        history as u64 + history as u64 / 4 + batch as u64 + (FRONT + Self::ALIGNMENT + BACK) as u64
     }
 
     /// Adds `input` to the pending bytes, which must stay within the batch size.
@@ -70,8 +71,8 @@ impl Window {
     }
 
     fn slide(&mut self) {
-        let shift =
-            (self.pending.start - FRONT).saturating_sub(self.history) / ALIGNMENT * ALIGNMENT;
+        let shift = (self.pending.start - FRONT).saturating_sub(self.history) / Self::ALIGNMENT
+            * Self::ALIGNMENT;
         if shift > 0 {
             self.bytes.copy_within(shift..self.pending.end, 0);
             self.pending = self.pending.start - shift..self.pending.end - shift;

@@ -194,6 +194,20 @@ fn threads_do_not_change_the_bytes_around_flushes_and_batches() {
 }
 
 #[test]
+fn ties_between_matches_do_not_depend_on_when_the_window_slid() {
+    // Few words make many matches of one price. One thread slides at every slice, four never do.
+    let rng = &mut Rng::new(7);
+    let word = |rng: &mut Rng| {
+        let letters = (0..rng.within(2..=3)).map(|_| rng.pick(b"etaoinshrdlu"));
+        letters.chain(*b" ").collect::<Vec<_>>()
+    };
+    let words: Vec<_> = (0..40).map(|_| word(rng)).collect();
+    let plain: Vec<u8> = (0..340_000).flat_map(|_| rng.pick(&words)).collect();
+    let options = LzmaOptions::default().with_dictionary_size(DICTIONARY);
+    assert!(pack(&options, &plain) == pack(&options.with_threads(Threads::new(4)), &plain));
+}
+
+#[test]
 fn a_preset_dictionary_is_not_reset() {
     let preset = data::random(&mut Rng::new(6), 1001);
     let mut encoder =

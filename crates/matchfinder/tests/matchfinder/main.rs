@@ -187,6 +187,23 @@ fn a_reset_finder_gives_what_a_new_one_does() {
 }
 
 #[test]
+fn sliding_keeps_the_low_bits_of_every_index() {
+    let (rng, mut window) = (&mut Rng::new(1), Window::new(DICTIONARY, BATCH));
+    let (first, mut position) = (window.pending().start, 0);
+    for _ in 0..200 {
+        let len = rng.size(BATCH);
+        window.append(&vec![0; len]).unwrap();
+        assert_eq!(
+            (window.pending().start - first) % Window::ALIGNMENT,
+            position % Window::ALIGNMENT
+        );
+        window.consume();
+        position += len;
+    }
+    assert!(window.pending().start < position / 4);
+}
+
+#[test]
 fn settings_out_of_range_are_refused() {
     assert!(
         [Rung::new(1, 16), Rung::new(129, 16), Rung::new(4, 7), Rung::new(4, 29)]

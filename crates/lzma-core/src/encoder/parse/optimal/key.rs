@@ -1,6 +1,6 @@
 //! Ways to reach a position, packed so that eight are compared at once.
 
-use lzmakit_matchfinder::Sightings;
+use lzmakit_matchfinder::{Sightings, Window};
 
 use crate::encoder::parse::prices::Unit;
 pub(super) use crate::encoder::parse::prices::{Key, UNREACHED, cutoff};
@@ -38,6 +38,8 @@ pub(super) const MAX_ROWS: usize = IS_MATCH as usize / INDICES;
 const SOURCES: Key = 8;
 
 const _: () = assert!(Sightings::MAX_BACK + Sightings::MAX_AHEAD < INDICES);
+// Labels break ties, and when the window slides depends on the count of threads.
+const _: () = assert!(Window::ALIGNMENT.is_multiple_of(INDICES));
 
 /// Where a step's bytes come from. Zero to three are the reps.
 pub(super) type Source = u32;
