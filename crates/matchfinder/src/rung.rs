@@ -143,19 +143,25 @@ impl Kernel for Scan<'_> {
             );
         }
 
-        // If the last piece ended inside a match, that match's distance.
-        let mut last = 0;
+        // Distances at which the next piece may repeat whole: the last that did, the one that the
+        // last piece ended with, and its farthest, since short keys mostly have nearer occurrences.
+        let mut guesses = [0; 3];
         for start in (stretch.start..keys_end).step_by(PIECE) {
             let (piece, position) =
                 (start..keys_end.min(start + PIECE), text.position(start) as u32);
             let distances = &mut row[start - stretch.start..][..piece.len()];
-            let span = piece.len() + key_len - 1;
-            let repeats = last > 0 && text.wide_match_len(simd, start, last, span) == span;
+            let (span, mut repeat) = (piece.len() + key_len - 1, 0);
+            for guess in guesses {
+                if repeat == 0 && guess > 0 && text.wide_match_len(simd, start, guess, span) == span
+                {
+                    (repeat, guesses[0]) = (guess, guess);
+                }
+            }
             if skipped.iter().any(|skipped| skipped.contains(&start)) {
                 distances.fill(0);
-            } else if repeats && last as usize <= SHORT_PERIOD {
+            } else if (1..=SHORT_PERIOD).contains(&(repeat as usize)) {
                 // One period holds every key there is.
-                let count = piece.len().min((last as usize).next_multiple_of(8));
+                let count = piece.len().min((repeat as usize).next_multiple_of(8));
                 let hashes = hasher.hash(text, piece.end - count..piece.end);
                 sampler.swap(
                     simd,
@@ -164,18 +170,19 @@ impl Kernel for Scan<'_> {
                     text.position(piece.end - count) as u32,
                     &mut distances[..count],
                 );
-                distances.fill(last);
-            } else if repeats && sample_bits == 0 {
+                distances.fill(repeat);
+            } else if repeat > 0 && sample_bits == 0 {
                 sampler.enter_sparsely(table, hasher.hash(text, piece), position);
-                distances.fill(last);
+                distances.fill(repeat);
             } else {
                 sampler.swap(simd, table, hasher.hash(text, piece), position, distances);
+                // Sampling may choose no key of a short period, so a sampled rung asks by itself.
+                guesses[1] = match distances[distances.len() - 1] {
+                    0 if sample_bits > 0 => short_period(text, start + distances.len()),
+                    distance => distance,
+                };
+                guesses[2] = distances.iter().fold(0, |farthest, &distance| distance.max(farthest));
             }
-            // Sampling may choose no key of a short period, so a sampled rung asks by itself.
-            last = match distances[distances.len() - 1] {
-                0 if sample_bits > 0 => short_period(text, start + distances.len()),
-                distance => distance,
-            };
         }
         row[keys_end.saturating_sub(stretch.start)..].fill(0);
     }
