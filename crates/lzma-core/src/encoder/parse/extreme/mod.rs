@@ -30,9 +30,9 @@ use crate::state::State;
 /// The positions between two lessons for the model.
 const LESSON_INTERVAL: usize = 48;
 /// The last bytes of a path often change when more is known, so the model does not see them yet.
-const UNSETTLED: usize = 96;
+const UNSETTLED: usize = 192;
 /// The count of copies after which prices are renewed.
-const PRICE_INTERVAL: u32 = 8;
+const PRICE_INTERVAL: u32 = 6;
 /// How much dearer than the cheapest an alternative may be: about the price of a far distance.
 const MARGIN: Key = Price::bits(17).0;
 /// An arrival this close to the cheapest is kept even if its distance is of no use, for its state.
@@ -180,7 +180,9 @@ impl Kernel for Job<'_> {
                 if offset >= resume && walk.is_worth_a_visit(offset) {
                     let (way, longest) = walk.visit(offset);
                     last_visit = (way, offset);
-                    resume = if longest >= plan.nice_len { offset + longest } else { 0 };
+                    // Where to cut a match of several packets matters, so only a lowered nice length skips.
+                    let is_nice = plan.nice_len < MAX_LEN && longest >= plan.nice_len;
+                    resume = if is_nice { offset + longest } else { 0 };
                 }
                 walk.parser.arrivals.leave(offset);
             }
