@@ -91,15 +91,13 @@ impl Tutor {
     }
 
     /// Learns from the lesson, whose first packet starts at `index`, as far as `settled`. The path
-    /// may since have changed before `taught`; the model need not be exact.
+    /// may since have changed before `taught`; the model need not be exact. Returns the index of
+    /// the first packet that is left in the lesson.
     #[inline(always)]
-    pub(super) fn learn(&mut self, text: Text<'_>, mut index: usize, settled: usize) {
+    pub(super) fn learn(&mut self, text: Text<'_>, mut index: usize, settled: usize) -> usize {
         let bytes = text.bytes();
-        for &packet in self.lesson.iter().rev() {
+        while let Some(packet) = self.lesson.pop_if(|packet| index + packet.len() <= settled) {
             let end = index + packet.len();
-            if end > settled {
-                break;
-            }
             if packet == Packet::LITERAL {
                 self.literals.count(self.coder.properties.literal_context(index, bytes[index - 1]));
             } else {
@@ -110,7 +108,24 @@ impl Tutor {
             self.coder.packet(&mut Trainer, bytes, index, packet);
             (index, self.taught) = (end, end);
         }
-        self.lesson.clear();
+        index
+    }
+
+    /// Sets `guess` to the model as the rest of the lesson, from `index` on, would leave it, but
+    /// for the literal tables. The newest packet is left out, since it is mostly cut short.
+    #[inline(always)]
+    pub(super) fn anticipate(&self, mut index: usize, guess: &mut Coder) {
+        let Coder { properties, ref model, state, reps, .. } = self.coder;
+        guess.model.clone_from(model);
+        (guess.properties, guess.state, guess.reps) = (properties, state, reps);
+        for &packet in self.lesson.iter().skip(1).rev() {
+            if guess.is_literal(packet) {
+                guess.announce_literal(&mut Trainer, index);
+            } else {
+                guess.copy(&mut Trainer, index, packet.len(), packet.distance());
+            }
+            index += packet.len();
+        }
     }
 
     /// Renews the literal prices that are due, and says which others are. `interval` is the count

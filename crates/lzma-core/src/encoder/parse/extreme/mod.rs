@@ -21,6 +21,7 @@ use super::Stretch;
 use super::prices::{Key, LengthKeys, UNREACHED, Unit, cutoff};
 use super::tutor::{Stale, Tutor};
 use crate::Properties;
+use crate::encoder::coder::Coder;
 use crate::encoder::packet::{Distance, Packet, Reps};
 use crate::encoder::plan::Plan;
 use crate::encoder::price::Price;
@@ -29,8 +30,8 @@ use crate::state::State;
 
 /// The positions between two lessons for the model.
 const LESSON_INTERVAL: usize = 48;
-/// The last bytes of a path often change when more is known, so the model does not see them yet.
-const UNSETTLED: usize = 192;
+/// The last bytes of a path often change when more is known, so they count only as a guess.
+const UNSETTLED: usize = 128;
 /// The count of copies after which prices are renewed.
 const PRICE_INTERVAL: u32 = 6;
 /// How much dearer than the cheapest an alternative may be: about the price of a far distance.
@@ -96,6 +97,8 @@ pub(super) struct Parser {
     ways: Ways,
     live: LiveMatches,
     prices: Prices,
+    /// The model that the prices come from: the tutor's, and what the unsettled packets would add.
+    guess: Coder,
 }
 
 impl Default for Parser {
@@ -105,6 +108,7 @@ impl Default for Parser {
             ways: Ways::new(),
             live: LiveMatches::new(),
             prices: Prices::new(),
+            guess: Coder::new(),
         }
     }
 }
@@ -169,10 +173,11 @@ impl Kernel for Job<'_> {
         parser.ways.restart(reps);
         parser.live.restart(simd, &field, candidates.rows(), start..end);
         tutor.begin(start, reps);
+        parser.guess.model.clone_from(&tutor.coder.model);
 
         let (mut stale, mut last_visit, mut resume) = (Stale::ALL, (Ways::ROOT, 0), 0);
         for block in (0..len).step_by(LESSON_INTERVAL) {
-            parser.prices.refresh(&tutor.coder.model, 1 << properties.pb(), stale);
+            parser.prices.refresh(&parser.guess.model, 1 << properties.pb(), stale);
             let mut walk = Walk { simd, parser, tutor, text, properties, start, end };
             for offset in block..len.min(block + LESSON_INTERVAL) {
                 let Parser { live, prices, .. } = &mut *walk.parser;
@@ -186,14 +191,18 @@ impl Kernel for Job<'_> {
                 }
                 walk.parser.arrivals.leave(offset);
             }
+            tutor.lesson.clear();
             let lesson_start =
                 parser.ways.trace(last_visit.0, tutor.taught - start, &mut tutor.lesson);
-            tutor.learn(
+            let unsettled = tutor.learn(
                 text,
                 start + lesson_start,
                 (start + last_visit.1).saturating_sub(UNSETTLED),
             );
             stale = tutor.refresh(PRICE_INTERVAL);
+            if stale.common {
+                tutor.anticipate(unsettled, &mut parser.guess);
+            }
         }
         let way =
             parser.ways.add(parser.arrivals.cheapest(len), len, (Reps::INITIAL, State::INITIAL));

@@ -158,6 +158,7 @@ impl Kernel for Job<'_> {
             if end - block <= BLOCK {
                 break;
             }
+            tutor.lesson.clear();
             let lesson_start = parser.trail.trace(last_visit, tutor.taught, &mut tutor.lesson);
             tutor.learn(text, lesson_start, last_visit - UNSETTLED);
             stale = tutor.refresh(PRICE_INTERVAL);
