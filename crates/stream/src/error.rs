@@ -21,12 +21,17 @@ pub enum ErrorKind {
     Unsupported,
     /// Foreign bytes follow a complete stream.
     TrailingData,
-    /// The work needs more memory than was allowed, lent or available.
+    /// The work needs more memory than was allowed or lent.
     MemoryLimit {
         /// Bytes needed.
         need: u64,
-        /// Bytes allowed; zero if it was the system that refused.
+        /// Bytes allowed.
         limit: u64,
+    },
+    /// The system refused an allocation.
+    OutOfMemory {
+        /// Bytes needed.
+        need: u64,
     },
     /// The data decodes to more bytes than were allowed.
     OutputLimit {
@@ -97,7 +102,7 @@ impl fmt::Display for ErrorKind {
             Self::CheckMismatch => f.write_str("integrity check failed"),
             Self::Unsupported => f.write_str("unsupported feature"),
             Self::TrailingData => f.write_str("foreign data after the stream"),
-            Self::MemoryLimit { need, limit: 0 } => {
+            Self::OutOfMemory { need } => {
                 write!(f, "{need} bytes of memory are needed, and not available")
             }
             Self::MemoryLimit { need, limit } => {
@@ -145,7 +150,7 @@ impl From<Error> for std::io::Error {
         let kind = match error.kind {
             ErrorKind::Truncated => Io::UnexpectedEof,
             ErrorKind::Unsupported => Io::Unsupported,
-            ErrorKind::MemoryLimit { .. } => Io::OutOfMemory,
+            ErrorKind::MemoryLimit { .. } | ErrorKind::OutOfMemory { .. } => Io::OutOfMemory,
             ErrorKind::InvalidOption => Io::InvalidInput,
             ErrorKind::NotThisFormat
             | ErrorKind::Corrupt

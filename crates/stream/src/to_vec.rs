@@ -6,7 +6,7 @@ use crate::{Decode, Encode, Error, ErrorKind, Flush, Result, Status};
 /// Decodes all of `input` into a new vector.
 ///
 /// # Errors
-/// Whatever the decoder reports, or [`ErrorKind::MemoryLimit`] if the vector cannot grow.
+/// Whatever the decoder reports, or [`ErrorKind::OutOfMemory`] if the vector cannot grow.
 pub fn decode_to_vec(decoder: &mut impl Decode, input: &[u8]) -> Result<Vec<u8>> {
     run_to_vec(Decoding(decoder), input, input.len().saturating_mul(4))
 }
@@ -14,7 +14,7 @@ pub fn decode_to_vec(decoder: &mut impl Decode, input: &[u8]) -> Result<Vec<u8>>
 /// Encodes all of `input` into a new vector, as one whole stream.
 ///
 /// # Errors
-/// Whatever the encoder reports, or [`ErrorKind::MemoryLimit`] if the vector cannot grow.
+/// Whatever the encoder reports, or [`ErrorKind::OutOfMemory`] if the vector cannot grow.
 pub fn encode_to_vec(encoder: &mut impl Encode, input: &[u8]) -> Result<Vec<u8>> {
     run_to_vec(Encoding(encoder), input, input.len() / 2)
 }
@@ -27,7 +27,7 @@ fn run_to_vec(mut coder: impl Direction, mut input: &[u8], guess: usize) -> Resu
         let filled = output.len();
         let room = filled.max(guess).clamp(256, LARGEST_PIECE);
         output.try_reserve(room).map_err(|_| {
-            let kind = ErrorKind::MemoryLimit { need: filled as u64 + room as u64, limit: 0 };
+            let kind = ErrorKind::OutOfMemory { need: filled as u64 + room as u64 };
             Error::new(kind, "the system has no memory left for the output")
         })?;
         output.resize(filled + room, 0);

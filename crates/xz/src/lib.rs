@@ -31,6 +31,9 @@ mod machine;
 
 #[cfg(feature = "alloc")]
 pub use chain::*;
+#[cfg(feature = "threads")]
+#[doc(hidden)]
+pub use decoder::has_work_for_threads;
 #[cfg(feature = "alloc")]
 pub use decoder::{XzDecoder, XzDecoderOptions};
 #[cfg(feature = "encoder")]

@@ -37,7 +37,7 @@ impl<'a> Budget<'a> {
         self.spent.set(need);
         self.options.limits().allow_memory(need)?;
         if bytes >= PROBED_SIZE && !system_grants(bytes) {
-            let kind = FormatKind::MemoryLimit { need, limit: 0 };
+            let kind = FormatKind::OutOfMemory { need };
             return Err(Error::format(kind, "the system refused the memory", 0));
         }
         Ok(())

@@ -91,15 +91,46 @@ impl AnyBranch {
     }
 
     pub(crate) fn run(&mut self, direction: Direction, data: &mut [u8], end: Input) -> usize {
-        // A copy of the loops for each direction keeps that test out of them.
-        match direction {
-            Direction::Encode => self.cursor.run(self.architecture, Direction::Encode, data, end),
-            Direction::Decode => self.cursor.run(self.architecture, Direction::Decode, data, end),
-        }
+        let job = Job { filter: self, direction, data, end };
+        #[cfg(feature = "fast")]
+        return lzmakit_arch::dispatch(job);
+        #[cfg(not(feature = "fast"))]
+        job.convert()
     }
 
     pub(crate) fn reset(&mut self) {
         self.cursor.reset();
+    }
+}
+
+/// One call of [`AnyBranch::run`].
+struct Job<'a> {
+    filter: &'a mut AnyBranch,
+    direction: Direction,
+    data: &'a mut [u8],
+    end: Input,
+}
+
+impl Job<'_> {
+    #[inline(always)]
+    fn convert(self) -> usize {
+        let Self { filter: AnyBranch { architecture, cursor }, direction, data, end } = self;
+        // A copy of the loops for each direction keeps that test out of them.
+        match direction {
+            Direction::Encode => cursor.run(*architecture, Direction::Encode, data, end),
+            Direction::Decode => cursor.run(*architecture, Direction::Decode, data, end),
+        }
+    }
+}
+
+/// The loops name no vector operation, but the compiler uses the wider ones where it may.
+#[cfg(feature = "fast")]
+impl lzmakit_arch::Kernel for Job<'_> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run(self, _: impl lzmakit_arch::Simd) -> usize {
+        self.convert()
     }
 }
 

@@ -1,7 +1,6 @@
-//! The two ways to walk machine code, and their quick forms under the `fast` feature.
+//! The ways to walk machine code, and their quick forms under the `fast` feature.
 
-/// Instructions tested at once: a cache line.
-const WORDS_PER_GROUP: usize = 16;
+use core::hint::select_unpredictable;
 
 /// Walks instructions of four bytes each, and replaces those for which `is_branch` holds by
 /// `rewrite(word, address)`. Words are read as little-endian.
@@ -12,31 +11,19 @@ pub(super) fn fixed_width(
     is_branch: impl Fn(u32) -> bool,
     rewrite: impl Fn(u32, u32) -> u32,
 ) -> usize {
-    let mut words = data.as_chunks_mut::<4>().0;
-    let finished = words.len() * 4;
-    if cfg!(feature = "fast") {
-        let groups;
-        (groups, words) = words.as_chunks_mut::<WORDS_PER_GROUP>();
-        for group in groups {
-            // Neither loop branches on a single word, so both become vector code.
-            if group.iter().fold(false, |any, &word| any | is_branch(u32::from_le_bytes(word))) {
-                for (index, bytes) in group.iter_mut().enumerate() {
-                    let word = u32::from_le_bytes(*bytes);
-                    let rewritten = rewrite(word, address.wrapping_add(4 * index as u32));
-                    *bytes = (if is_branch(word) { rewritten } else { word }).to_le_bytes();
-                }
-            }
-            address = address.wrapping_add(4 * WORDS_PER_GROUP as u32);
-        }
-    }
-    for bytes in words {
+    let words = data.as_chunks_mut::<4>().0;
+    for bytes in &mut *words {
         let word = u32::from_le_bytes(*bytes);
-        if is_branch(word) {
+        if cfg!(feature = "fast") {
+            // With no branch on a word, the loop becomes vector code.
+            *bytes =
+                select_unpredictable(is_branch(word), rewrite(word, address), word).to_le_bytes();
+        } else if is_branch(word) {
             *bytes = rewrite(word, address).to_le_bytes();
         }
         address = address.wrapping_add(4);
     }
-    finished
+    words.len() * 4
 }
 
 /// Skips ahead from `position`, in instructions of varying width, to the first lane of `LANE`
@@ -70,6 +57,51 @@ pub(super) fn skip_to_opcode<const LANE: usize, const KINDS: usize>(
         position += 16;
     }
     position
+}
+
+/// The places of one-byte opcodes in a stretch of code. Listing them first takes no branch that
+/// depends on how far apart they are.
+pub(super) struct Places([u16; Self::STRETCH + Self::AT_ONCE]);
+
+impl Places {
+    pub(super) const STRETCH: usize = 512;
+    /// Few cache lines have more, so this many are written whether they exist or not.
+    const AT_ONCE: usize = 4;
+
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Self([0; Self::STRETCH + Self::AT_ONCE])
+    }
+
+    /// The bytes that `misses` turns to zero, among the first [`STRETCH`](Self::STRETCH) of `data`.
+    #[inline(always)]
+    pub(super) fn find(&mut self, data: &[u8], misses: impl Fn(u64) -> u64) -> &[u16] {
+        const LOW_BITS: u64 = u64::from_ne_bytes([0x7F; 8]);
+        /// Moves the top bit of each byte to the product's top byte.
+        const GATHER: u64 = 0x0002_0408_1020_4081;
+        let mut count = 0;
+        for (number, line) in data.as_chunks::<64>().0.iter().take(Self::STRETCH / 64).enumerate() {
+            let mut hits = 0;
+            for (index, &word) in line.as_chunks::<8>().0.iter().enumerate() {
+                let word = misses(u64::from_le_bytes(word));
+                let zeros = !(((word & LOW_BITS) + LOW_BITS) | word | LOW_BITS);
+                hits |= zeros.wrapping_mul(GATHER) >> 56 << (8 * index);
+            }
+            let mut next = count;
+            count += hits.count_ones() as usize;
+            while let Some(places) = self.0.get_mut(next..next + Self::AT_ONCE) {
+                for place in places {
+                    *place = (64 * number as u32 + hits.trailing_zeros()) as u16;
+                    hits &= hits.wrapping_sub(1);
+                }
+                next += Self::AT_ONCE;
+                if hits == 0 {
+                    break;
+                }
+            }
+        }
+        self.0.get(..count).unwrap_or_default()
+    }
 }
 
 /// The `N` bytes at `position`, if `data` reaches that far.

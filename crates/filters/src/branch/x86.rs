@@ -37,28 +37,53 @@ pub(super) fn convert(
     address: u32,
     remembered: &mut Skipped,
 ) -> usize {
-    let opcodes = |word| [word & 0xFEFE_FEFE_FEFE_FEFE ^ 0xE8E8_E8E8_E8E8_E8E8];
     let (mut position, mut skipped) = (0, *remembered);
-    loop {
-        let next = scan::skip_to_opcode::<1, 1>(data, position, opcodes);
-        (position, skipped) = (next, skipped.advanced(next - position));
-        let Some([opcode, offset @ ..]) = scan::window::<INSTRUCTION_LEN>(data, position) else {
-            *remembered = skipped;
-            return position;
-        };
-        if *opcode & 0xFE != 0xE8 {
-            (position, skipped) = (position + 1, skipped.advanced(1));
-            continue;
-        }
-        let origin = address.wrapping_add((position + INSTRUCTION_LEN) as u32);
-        (position, skipped) = match rewrite(direction, u32::from_le_bytes(*offset), origin, skipped)
-        {
-            Some(target) => {
-                *offset = scan::sign_extend(target, NEAR_WIDTH).to_le_bytes();
-                (position + INSTRUCTION_LEN, Skipped::NONE)
+    if cfg!(feature = "fast") {
+        let (mut opcodes, mut start) = (scan::Places::new(), 0);
+        while data.len() - start >= scan::Places::STRETCH + INSTRUCTION_LEN {
+            let misses = |word| word & 0xFEFE_FEFE_FEFE_FEFE ^ 0xE8E8_E8E8_E8E8_E8E8;
+            for &place in opcodes.find(&data[start..], misses) {
+                let next = start + usize::from(place);
+                // What lies in an offset that was just converted is no opcode.
+                if next >= position
+                    && let Some(instruction) = scan::window(data, next)
+                {
+                    let skipped_here = skipped.advanced(next - position);
+                    (position, skipped) = step(direction, instruction, address, next, skipped_here);
+                }
             }
-            None => (position + 1, skipped.advanced(1).with_last_byte()),
+            start += scan::Places::STRETCH;
+        }
+        (position, skipped) =
+            (position.max(start), skipped.advanced(start.saturating_sub(position)));
+    }
+    while let Some(instruction) = scan::window(data, position) {
+        (position, skipped) = if instruction[0] & 0xFE == 0xE8 {
+            step(direction, instruction, address, position, skipped)
+        } else {
+            (position + 1, skipped.advanced(1))
         };
+    }
+    *remembered = skipped;
+    position
+}
+
+/// Converts or passes over the call or jump at `position`, and says where to go on.
+#[inline(always)]
+fn step(
+    direction: Direction,
+    [_, offset @ ..]: &mut [u8; INSTRUCTION_LEN],
+    address: u32,
+    position: usize,
+    skipped: Skipped,
+) -> (usize, Skipped) {
+    let origin = address.wrapping_add((position + INSTRUCTION_LEN) as u32);
+    match rewrite(direction, u32::from_le_bytes(*offset), origin, skipped) {
+        Some(target) => {
+            *offset = scan::sign_extend(target, NEAR_WIDTH).to_le_bytes();
+            (position + INSTRUCTION_LEN, Skipped::NONE)
+        }
+        None => (position + 1, skipped.advanced(1).with_last_byte()),
     }
 }
 

@@ -1,8 +1,7 @@
-use lzmakit_stream::Result;
+use lzmakit_stream::{Error, ErrorKind, Result};
 
 use super::Window;
 use super::history::SLACK;
-use super::window::too_small;
 
 const FIRST_SIZE: usize = 16 << 10;
 
@@ -33,11 +32,8 @@ impl Window for HeapWindow {
         let generous = storage::next_size(len, ring_size).max(FIRST_SIZE);
         let modest = len.saturating_add(len / 2).max(FIRST_SIZE);
         let mut sizes = [generous, modest].into_iter();
-        (sizes.find_map(|size| storage::enlarge(bytes, size.min(ring_size)))).ok_or(too_small(
-            ring_size as u64,
-            0,
-            "the system has no more memory",
-        ))
+        let refused = Error::new(ErrorKind::OutOfMemory { need: ring_size as u64 }, "");
+        sizes.find_map(|size| storage::enlarge(bytes, size.min(ring_size))).ok_or(refused)
     }
 }
 

@@ -177,7 +177,7 @@ impl<L: Literals> LzmaMachine<L> {
     /// Moves `transfer` on as far as it can go.
     ///
     /// # Errors
-    /// [`ErrorKind::Corrupt`], or [`ErrorKind::MemoryLimit`] if the window cannot grow.
+    /// [`ErrorKind::Corrupt`], or [`ErrorKind::OutOfMemory`] if the window cannot grow.
     pub fn run<W: Window + ?Sized>(
         &mut self,
         window: &mut W,

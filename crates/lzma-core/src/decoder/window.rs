@@ -21,7 +21,7 @@ pub trait Window {
     /// Adds bytes to a window that has fewer than `ring_size`.
     ///
     /// # Errors
-    /// [`ErrorKind::MemoryLimit`] if there is no memory for them.
+    /// [`ErrorKind::OutOfMemory`] if there is no memory for them.
     fn grow(&mut self, ring_size: usize) -> Result<()> {
         Err(too_small(ring_size as u64, self.bytes().len(), "the window is too small"))
     }

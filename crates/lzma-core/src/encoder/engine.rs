@@ -234,5 +234,5 @@ fn slices(pending: Range<usize>, len: usize) -> impl ExactSizeIterator<Item = Ra
 }
 
 fn out_of_memory(refused: OutOfMemory) -> Error {
-    Error::new(ErrorKind::MemoryLimit { need: refused.bytes, limit: 0 }, "")
+    Error::new(ErrorKind::OutOfMemory { need: refused.bytes }, "")
 }

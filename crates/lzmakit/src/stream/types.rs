@@ -158,7 +158,7 @@ impl From<crate::Error> for Error {
         match error.kind() {
             ErrorKind::NotThisFormat => Self::Format,
             ErrorKind::Unsupported | ErrorKind::InvalidOption => Self::Options,
-            ErrorKind::MemoryLimit { limit: 0, .. } => Self::Mem,
+            ErrorKind::OutOfMemory { .. } => Self::Mem,
             ErrorKind::MemoryLimit { .. } => Self::MemLimit,
             _ => Self::Data,
         }

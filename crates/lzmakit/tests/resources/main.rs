@@ -220,6 +220,6 @@ fn a_window_that_the_system_refuses_is_an_error() {
     let encoded = lzmakit::encode_to_vec(&mut encoder, &zeros);
     HEAP.set_limit(usize::MAX).unwrap();
     for error in [encoded.unwrap_err(), lzmakit::Error::from_io(&decoded.unwrap_err()).unwrap()] {
-        assert!(matches!(error.kind(), ErrorKind::MemoryLimit { limit: 0, .. }), "{error}");
+        assert!(matches!(error.kind(), ErrorKind::OutOfMemory { .. }), "{error}");
     }
 }

@@ -28,7 +28,7 @@ pub(super) fn grow(buffer: &mut Vec<u8>, more: usize) -> Result<()> {
     }
     let more = more.max(buffer.len() / 8);
     buffer.try_reserve_exact(more).map_err(|_| {
-        let kind = ErrorKind::MemoryLimit { need: buffer.len() as u64 + more as u64, limit: 0 };
+        let kind = ErrorKind::OutOfMemory { need: buffer.len() as u64 + more as u64 };
         Error::new(kind, "the system has no more memory for a block")
     })
 }
@@ -64,7 +64,7 @@ impl<'a> BlockOutput<'a> {
     /// Puts `bytes` in at `index`, moving up what follows.
     ///
     /// # Errors
-    /// [`ErrorKind::MemoryLimit`] if the system has no memory for them.
+    /// [`ErrorKind::OutOfMemory`] if the system has no memory for them.
     pub fn insert(&mut self, index: usize, bytes: &[u8]) -> Result<()> {
         grow(self.bytes, bytes.len())?;
         self.bytes.extend_from_slice(bytes);
@@ -76,7 +76,7 @@ impl<'a> BlockOutput<'a> {
     /// that this appended.
     ///
     /// # Errors
-    /// Those of the encoder, [`ErrorKind::MemoryLimit`] if the system has no memory for the
+    /// Those of the encoder, [`ErrorKind::OutOfMemory`] if the system has no memory for the
     /// output, and [`ErrorKind::InvalidOption`] once nobody wants the block any more.
     pub fn encode(
         &mut self,

@@ -9,6 +9,7 @@ fn errors_survive_a_trip_through_io() {
         (ErrorKind::Corrupt, io::ErrorKind::InvalidData),
         (ErrorKind::Unsupported, io::ErrorKind::Unsupported),
         (ErrorKind::MemoryLimit { need: 2, limit: 1 }, io::ErrorKind::OutOfMemory),
+        (ErrorKind::OutOfMemory { need: 2 }, io::ErrorKind::OutOfMemory),
         (ErrorKind::InvalidOption, io::ErrorKind::InvalidInput),
     ];
     for (kind, io_kind) in kinds {

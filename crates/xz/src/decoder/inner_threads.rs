@@ -38,6 +38,6 @@ fn may_have_resets(framing: &Framing) -> bool {
 }
 
 /// A CRC costs less than handing the data from one thread to another.
-fn has_work_after_lzma2(framing: &Framing) -> bool {
+pub(super) fn has_work_after_lzma2(framing: &Framing) -> bool {
     !framing.header().filters().is_empty() || framing.check() == Some(Check::Sha256)
 }

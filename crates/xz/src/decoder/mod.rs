@@ -14,6 +14,8 @@ use lzmakit_stream::parallel_decode::ParallelDecoder;
 use lzmakit_stream::{Decode, Input, Result, Step};
 pub use options::XzDecoderOptions;
 pub(crate) use serial::SerialDecoder;
+#[cfg(feature = "threads")]
+pub use splitter::has_work_for_threads;
 
 use crate::Check;
 use crate::machine::Framing;

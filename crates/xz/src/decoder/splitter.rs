@@ -2,10 +2,12 @@
 //! share one. The ends of blocks are found from LZMA2's chunk headers, so no stated size is needed
 //! and none is trusted.
 
+use std::io::{self, BufRead};
+
 use lzmakit_lzma2::{Boundary, ChunkScanner, heap_usage};
 use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
 
-use super::inner_threads::InnerThreads;
+use super::inner_threads::{InnerThreads, has_work_after_lzma2};
 use super::{SerialDecoder, XzDecoderOptions};
 use crate::format::{BlockFields, Faulty};
 use crate::machine::Framing;
@@ -65,6 +67,35 @@ impl Walk {
         self.largest_block = self.largest_block.max(size);
         self.framing.count_data(0, size);
         self.framing.end_data()
+    }
+}
+
+/// Whether threads could share the work of the file that `input` yields: it has more than one
+/// piece, or more to do than LZMA2.
+///
+/// A decoder finds that out only by keeping all it has scanned, which costs it up to a tenth.
+///
+/// # Errors
+/// Those of `input`.
+#[doc(hidden)]
+pub fn has_work_for_threads(mut input: impl BufRead) -> io::Result<bool> {
+    let mut splitter =
+        BlockSplitter { options: XzDecoderOptions::new(), budget: u64::MAX, walk: Walk::new() };
+    let mut pieces = 0;
+    loop {
+        let bytes = input.fill_buf()?;
+        if bytes.is_empty() {
+            return Ok(false);
+        }
+        let (count, scan) = splitter.scan(bytes);
+        input.consume(count);
+        let is_cut = matches!(scan, Scan::Cut(..));
+        pieces += u32::from(is_cut);
+        let Walk { framing, has_resets, .. } = &splitter.walk;
+        let has_work = pieces > 1 || *has_resets || (is_cut && has_work_after_lzma2(framing));
+        if has_work || matches!(scan, Scan::End) {
+            return Ok(has_work);
+        }
     }
 }
 

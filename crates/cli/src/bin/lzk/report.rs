@@ -77,7 +77,7 @@ impl Fault {
 impl From<lzmakit::Error> for Fault {
     fn from(error: lzmakit::Error) -> Self {
         match error.kind() {
-            ErrorKind::MemoryLimit { need, limit: 0 } => Self::error(format_args!(
+            ErrorKind::OutOfMemory { need } => Self::error(format_args!(
                 "Cannot allocate memory: the system refused {} MiB",
                 mebibytes(need)
             )),

@@ -6,8 +6,9 @@ use lzmakit::lzma::{Header, LzmaDecoder, LzmaDecoderOptions};
 use lzmakit::xz::{
     ChainDecoder, ChainDecoderOptions, Check, Compression, XzDecoder, XzDecoderOptions,
 };
-use lzmakit::{Decode, Foreign};
+use lzmakit::{Decode, Foreign, Threads};
 
+use super::random_access::useful_threads;
 use crate::files::{Source, is_named_as};
 use crate::machine;
 use crate::report::{Fault, Reporter, Result};
@@ -52,6 +53,7 @@ impl Decoder {
 pub(crate) struct Decoders<'a> {
     settings: &'a Settings,
     last: Decoder,
+    last_threads: Threads,
 }
 
 impl<'a> Decoders<'a> {
@@ -62,27 +64,30 @@ impl<'a> Decoders<'a> {
             }
             _ => Decoder::Copy(Stored::default()),
         };
-        Ok(Self { settings, last })
+        Ok(Self { settings, last, last_threads: settings.threads() })
     }
 
     /// A fresh decoder for the input that starts with `prefix`.
     pub(crate) fn choose(&mut self, prefix: &[u8], source: &Source) -> Result<&mut Decoder> {
         let settings = self.settings;
         let format = recognize(prefix, source, settings)?;
-        if format == self.last.format() {
+        let threads = useful_threads(source, format, settings)?;
+        if format == self.last.format() && threads == self.last_threads {
             self.last.machine().reset();
             return Ok(&mut self.last);
         }
         // The old window goes first, so that the two never add up.
-        self.last = Decoder::Copy(Stored::default());
+        (self.last, self.last_threads) = (Decoder::Copy(Stored::default()), threads);
         self.last = match format {
-            Some(Format::Xz) => Decoder::Xz(Box::new(XzDecoder::new(&xz_options(settings))?)),
+            Some(Format::Xz) => {
+                Decoder::Xz(Box::new(XzDecoder::new(&xz_options(settings).with_threads(threads))?))
+            }
             Some(Format::Lzma) => {
                 Decoder::Lzma(Box::new(LzmaDecoder::new(&lzma_options(settings))?))
             }
-            Some(Format::Lzip) => {
-                Decoder::Lzip(Box::new(LzipDecoder::new(&lzip_options(settings))?))
-            }
+            Some(Format::Lzip) => Decoder::Lzip(Box::new(LzipDecoder::new(
+                &lzip_options(settings).with_threads(threads),
+            )?)),
             _ => return Ok(&mut self.last),
         };
         Ok(&mut self.last)

@@ -4,6 +4,7 @@ use std::mem;
 use std::ops::Range;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
 
 use crate::files::Sink;
 use crate::report::{Fault, Result};
@@ -11,12 +12,17 @@ use crate::report::{Fault, Result};
 const CAPACITY: usize = 256 << 10;
 /// Output up to this size is not worth a thread.
 const THREAD_THRESHOLD: u64 = 1 << 20;
+/// Nor is output whose writing takes less than one part in this many of the time.
+const WRITING_SHARE: u32 = 25;
 const SPARE_BUFFERS: usize = 3;
 
 pub(crate) struct Outlet {
     buffer: Vec<u8>,
     route: Route,
     sent: u64,
+    opened: Instant,
+    /// The time that this thread has spent on writing.
+    writing: Duration,
     may_use_thread: bool,
     /// Kept from one input to the next: setting it up takes five system calls.
     stdout: Option<Sink>,
@@ -34,6 +40,8 @@ impl Outlet {
             buffer: vec![0; CAPACITY],
             route: Route::Discard,
             sent: 0,
+            opened: Instant::now(),
+            writing: Duration::ZERO,
             may_use_thread: false,
             stdout: None,
         }
@@ -47,6 +55,7 @@ impl Outlet {
     pub(crate) fn open(&mut self, sink: Option<Sink>) {
         self.route = sink.map_or(Route::Discard, Route::Direct);
         (self.sent, self.may_use_thread) = (0, false);
+        (self.opened, self.writing) = (Instant::now(), Duration::ZERO);
     }
 
     /// Lets a second core do the writing, which is a real share of the work of decoding.
@@ -64,7 +73,9 @@ impl Outlet {
             return Ok(());
         }
         self.sent += part.len() as u64;
-        if self.sent > THREAD_THRESHOLD && mem::take(&mut self.may_use_thread) {
+        let pays =
+            self.sent > THREAD_THRESHOLD && self.writing > self.opened.elapsed() / WRITING_SHARE;
+        if pays && mem::take(&mut self.may_use_thread) {
             self.route = match mem::replace(&mut self.route, Route::Discard) {
                 Route::Direct(sink) => Scribe::start(sink),
                 other => other,
@@ -72,7 +83,10 @@ impl Outlet {
         }
         match &mut self.route {
             Route::Discard => Ok(()),
-            Route::Direct(sink) => sink.write(&self.buffer[part]),
+            Route::Direct(sink) => {
+                let start = Instant::now();
+                sink.write(&self.buffer[part]).inspect(|()| self.writing += start.elapsed())
+            }
             Route::Behind(scribe) => match scribe.empty.recv() {
                 Ok(empty) => {
                     // If the thread has just failed, the next call or `close` finds out.

@@ -38,6 +38,20 @@ pub(super) fn unbuffered(stream: impl std::os::windows::io::AsHandle) -> io::Res
     stream.as_handle().try_clone_to_owned().map(File::from)
 }
 
+/// Lets a pipe hold several of our buffers, so that the programs at its ends need not take turns.
+/// Anything else, and a pipe that may not grow, stays as it is.
+pub(super) fn widen_pipe(file: &File) {
+    #[cfg(any(target_os = "linux", target_os = "android"))]
+    {
+        use rustix::pipe::{fcntl_getpipe_size, fcntl_setpipe_size};
+        const WIDE: usize = 1 << 20;
+        if fcntl_getpipe_size(file).is_ok_and(|size| size < WIDE) {
+            let _ = fcntl_setpipe_size(file, WIDE);
+        }
+    }
+    let _ = file;
+}
+
 /// Waits until a transfer would not block. Errors count as ready: the transfer will report them.
 #[cfg(unix)]
 pub(super) fn is_ready_within(file: &File, access: Access, patience: Duration) -> bool {

@@ -40,6 +40,7 @@ impl Sink {
 
     pub(crate) fn stdout() -> Result<Self> {
         let file = descriptor::unbuffered(io::stdout()).about(STDOUT)?;
+        descriptor::widen_pipe(&file);
         Ok(Self { is_stdout: true, ..Self::new(file, STDOUT) })
     }
 

@@ -27,6 +27,7 @@ pub(crate) struct Source {
 impl Source {
     pub(crate) fn stdin() -> Result<Self> {
         let mut file = descriptor::unbuffered(io::stdin()).about(STDIN)?;
+        descriptor::widen_pipe(&file);
         let metadata = file.metadata().ok();
         let is_from_start = file.stream_position().is_ok_and(|position| position == 0);
         Ok(Self { file, path: None, name: STDIN.to_owned(), metadata, is_from_start })
