@@ -75,7 +75,7 @@ impl<D: Decode + Send + 'static> Lanes<D> {
         let busy = board.lanes.iter().filter(|lane| lane.outcome.is_none()).count();
         // So that no core is idle, one lane stands ready, and finished ones wait behind a slow one.
         busy <= self.threads.get()
-            && board.lanes.len() / 2 < self.threads.get()
+            && board.lanes.len() / 3 < self.threads.get()
             && memory_of(cost) <= self.free_memory()
     }
 
@@ -103,23 +103,30 @@ impl<D: Decode + Send + 'static> Lanes<D> {
     pub(super) fn start(&mut self, decoder: D, cost: PieceCost) -> Option<D> {
         let mut board = self.shared.lock();
         let number = board.oldest + board.lanes.len() as u64;
-        let allowance = usize::try_from(cost.backlog / PARCEL as u64).unwrap_or(usize::MAX);
+        // The last of a piece's input is still queued when most of its output is.
+        let parcels = cost.backlog / PARCEL as u64 + MIN_QUEUE as u64;
+        let allowance = usize::try_from(parcels).unwrap_or(usize::MAX);
         board.lanes.push_back(Lane { allowance, ..Lane::default() });
+        board.waiting.push_back((number, decoder, cost.decoder));
         if board.threads_at_work < self.threads.get() {
+            board.threads_at_work += 1;
+            drop(board);
             self.handles.retain(|thread| !thread.is_finished());
             let shared = Arc::clone(&self.shared);
-            if let Ok(thread) =
-                thread::Builder::new().stack_size(STACK_SIZE).spawn(move || shared.serve())
-            {
-                self.handles.push(thread);
-                board.threads_at_work += 1;
+            match thread::Builder::new().stack_size(STACK_SIZE).spawn(move || shared.serve()) {
+                Ok(thread) => self.handles.push(thread),
+                Err(_) => {
+                    let mut board = self.shared.lock();
+                    board.threads_at_work -= 1;
+                    if board.threads_at_work == 0
+                        && let Some((_, decoder, _)) = board.waiting.pop_back()
+                    {
+                        board.lanes.pop_back();
+                        return Some(decoder);
+                    }
+                }
             }
         }
-        if board.threads_at_work == 0 {
-            board.lanes.pop_back();
-            return Some(decoder);
-        }
-        board.waiting.push_back((number, decoder, cost.decoder));
         self.reserved.push_back(memory_of(cost));
         None
     }
@@ -131,23 +138,24 @@ impl<D: Decode + Send + 'static> Lanes<D> {
 
     /// Queues input for the newest lane, no more than [`input_room`](Self::input_room).
     pub(super) fn feed(&mut self, mut input: &[u8]) {
-        let mut board = self.shared.lock();
         while !input.is_empty() {
+            let mut board = self.shared.lock();
             let unfilled = board.lanes.back_mut().and_then(|lane| {
                 lane.input.back().filter(|parcel| parcel.len < PARCEL)?;
                 lane.input.pop_back()
             });
             let mut parcel = unfilled.unwrap_or_else(|| board.empty_parcel());
+            // The first touch of new memory is slow, and the lanes must not wait for it.
+            drop(board);
             let part;
             (part, input) = input.split_at(input.len().min(PARCEL - parcel.len));
             parcel.bytes[parcel.len..][..part.len()].copy_from_slice(part);
             parcel.len += part.len();
-            if let Some(lane) = board.lanes.back_mut() {
+            if let Some(lane) = self.shared.lock().lanes.back_mut() {
                 lane.input.push_back(parcel);
                 lane.is_starved = false;
             }
         }
-        drop(board);
         self.shared.wake_lanes.notify_all();
     }
 

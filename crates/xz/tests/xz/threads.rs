@@ -149,3 +149,15 @@ fn a_reset_in_mid_file_stops_the_threads_and_starts_afresh() {
         decoder.reset();
     }
 }
+
+#[test]
+fn a_survey_tells_a_lone_plain_block_from_all_else() {
+    let has_work = |file: &[u8]| {
+        lzmakit_xz::has_work_for_threads(std::io::BufReader::with_capacity(999, file)).unwrap()
+    };
+    assert!(FILES.iter().all(|file| has_work(file)));
+    let lone = encode(&quick().with_single_block(), &DATA);
+    assert!(!has_work(&lone));
+    assert!(!has_work(&lone[..lone.len() / 2]));
+    assert!(has_work(&lone.repeat(2)));
+}
