@@ -20,6 +20,9 @@ const SPREAD: usize = 16;
 const SHORT_PERIOD: usize = 256;
 /// Inside a very long match, one key in this many is entered.
 const SPARSE_STEP: usize = 16;
+/// After this many pieces have repeated at one distance, only the first keys of each are entered.
+const LONG_REPEAT: usize = 8;
+const TOKEN_KEYS: usize = 64;
 
 /// One table of a ladder. It fills one row of candidates with the distance to the nearest earlier
 /// occurrence of the next `key_len` bytes.
@@ -145,7 +148,7 @@ impl Kernel for Scan<'_> {
 
         // Distances at which the next piece may repeat whole: the last that did, the one that the
         // last piece ended with, and its farthest, since short keys mostly have nearer occurrences.
-        let mut guesses = [0; 3];
+        let (mut guesses, mut repeated_pieces) = ([0; 3], 0);
         for start in (stretch.start..keys_end).step_by(PIECE) {
             let (piece, position) =
                 (start..keys_end.min(start + PIECE), text.position(start) as u32);
@@ -154,6 +157,7 @@ impl Kernel for Scan<'_> {
             for guess in guesses {
                 if repeat == 0 && guess > 0 && text.wide_match_len(simd, start, guess, span) == span
                 {
+                    repeated_pieces = if guess == guesses[0] { repeated_pieces + 1 } else { 1 };
                     (repeat, guesses[0]) = (guess, guess);
                 }
             }
@@ -170,6 +174,11 @@ impl Kernel for Scan<'_> {
                     text.position(piece.end - count) as u32,
                     &mut distances[..count],
                 );
+                distances.fill(repeat);
+            } else if repeat > 0 && repeated_pieces > LONG_REPEAT {
+                let count = piece.len().min(TOKEN_KEYS);
+                let hashes = hasher.hash(text, start..start + count);
+                sampler.swap(simd, table, hashes, position, &mut distances[..count]);
                 distances.fill(repeat);
             } else if repeat > 0 && sample_bits == 0 {
                 sampler.enter_sparsely(table, hasher.hash(text, piece), position);
