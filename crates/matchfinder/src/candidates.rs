@@ -18,6 +18,7 @@ pub struct Candidates {
 
 impl Candidates {
     /// Entries after the end of each row, so that a reader can look ahead without a test.
+    #[doc(hidden)]
     pub const LOOKAHEAD: usize = 144;
 
     /// The memory for `rows` rows of `len` positions, in bytes.

@@ -30,6 +30,7 @@ pub struct Text<'a> {
 impl Window {
     /// The window slides by multiples of this. So the low bits of an index do not depend on when
     /// it slid, and may affect a result.
+    #[doc(hidden)]
     pub const ALIGNMENT: usize = 512;
 
     /// A window that keeps `history` consumed bytes and takes up to `batch` pending ones.

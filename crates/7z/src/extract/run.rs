@@ -65,13 +65,14 @@ impl<'a> Run<'a> {
         let options = &self.archive.resources.options;
         let folders = jobs.iter().filter_map(|job| self.archive.header().folders.get(job.folder?));
         let largest_need = folders.map(memory_usage).max().unwrap_or(0).max(1);
-        let affordable = usize::try_from(options.limits().memory() / largest_need);
+        let budget = options.memory_budget(largest_need);
+        let affordable = usize::try_from(budget / largest_need);
         let most = if cfg!(feature = "threads") { at_once.get() } else { 1 };
         let workers = most.min(affordable.unwrap_or(usize::MAX)).min(jobs.len()).max(1);
         if workers > 1 {
             jobs.sort_by_key(|job| Reverse(job.work));
         }
-        let memory = options.limits().memory() / workers as u64;
+        let memory = budget / workers as u64;
 
         let queue = Mutex::new(jobs.iter());
         let next_job = || lock(&queue).next().filter(|_| self.aborted.get().is_none());

@@ -138,11 +138,13 @@ impl<'a> Entry<'a> {
             |kept: &FolderStream| kept.folder == span.folder && kept.position <= span.offset;
         let kept = lock(&self.archive.kept_stream).take();
         let stream = kept.filter(is_before).unwrap_or_else(|| {
+            let need =
+                self.archive.header().folders.get(span.folder).map_or(0, super::memory_usage);
             FolderStream::new(
                 self.archive,
                 span.folder,
                 options.threads(),
-                options.limits().memory(),
+                options.memory_budget(need),
             )
         });
         let mut reader = EntryReader::new(self, Some(stream));

@@ -16,6 +16,7 @@ pub struct ArchiveOptions {
     pub(crate) password: Option<Password>,
     limits: Limits,
     threads: Threads,
+    threading_memory: u64,
     max_header_size: u64,
     max_entries: u64,
     max_key_rounds: u64,
@@ -28,6 +29,7 @@ impl ArchiveOptions {
             password: None,
             limits: Limits::NONE,
             threads: Threads::ONE,
+            threading_memory: u64::MAX,
             max_header_size: 2 << 30,
             max_entries: 10_000_000,
             max_key_rounds: 1 << 24,
@@ -54,6 +56,12 @@ impl ArchiveOptions {
     #[must_use]
     pub fn with_threads(self, threads: Threads) -> Self {
         Self { threads, ..self }
+    }
+
+    /// Uses fewer threads rather than more than `bytes` of memory. It never makes decoding fail.
+    #[must_use]
+    pub fn with_threading_memory(self, bytes: u64) -> Self {
+        Self { threading_memory: bytes, ..self }
     }
 
     /// Caps the bytes of the unpacked header and the tables made from it. The default is 2 GiB.
@@ -88,6 +96,16 @@ impl ArchiveOptions {
     /// The most threads to use.
     pub const fn threads(&self) -> Threads {
         self.threads
+    }
+
+    /// The memory above which fewer threads are used.
+    pub const fn threading_memory(&self) -> u64 {
+        self.threading_memory
+    }
+
+    /// The memory for all decoders together, of which the largest has this `need` on one thread.
+    pub(crate) fn memory_budget(&self, need: u64) -> u64 {
+        self.limits.memory().min(self.threading_memory.max(need))
     }
 
     /// The cap on the header, in bytes.

@@ -68,6 +68,21 @@ fn the_need_that_a_refusal_names_is_enough_with_any_count_of_threads() {
 }
 
 #[test]
+fn too_little_memory_for_threads_leaves_one() {
+    let bytes = pack(&texts(3, 400_000), &quick().with_solid_size(0));
+    let options = ArchiveOptions::new().with_threads(Threads::new(3)).with_threading_memory(1);
+    let archive = open_with(&bytes, &options).unwrap();
+    let threads = std::sync::Mutex::new(std::collections::HashSet::new());
+    let on_progress = |_| {
+        threads.lock().unwrap().insert(std::thread::current().id());
+        std::ops::ControlFlow::Continue(())
+    };
+    assert_eq!(archive.test(&ExtractOptions::new().with_progress(on_progress)).unwrap().files(), 3);
+    assert_eq!(threads.into_inner().unwrap().len(), 1);
+    assert!(archive.entries().all(|entry| read_entry(entry).is_ok()));
+}
+
+#[test]
 fn too_much_output_is_refused_before_any_work() {
     let options = ArchiveOptions::new().with_limits(Limits::NONE.with_output(2000));
     let archive = open_with(&pack(&texts(3, 1000), &quick()), &options).unwrap();

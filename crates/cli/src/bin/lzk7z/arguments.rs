@@ -132,7 +132,7 @@ impl Parser {
             "bd" | "bsp0" => to.hides_progress = true,
             "bso0" => to.is_quiet = true,
             // These ask for what happens anyway.
-            "bb0" | "bso1" | "bse2" | "bsp2" | "sccutf-8" | "ssw" => {}
+            "bb0" | "bso1" | "bse2" | "bsp2" | "sccutf-8" | "ssc" | "ssw" => {}
             "t7z" => to.is_type_given = true,
             "p" => to.password = Password::Ask,
             "o" => return Err("the directory follows without a space, as in -oDIR".into()),
@@ -195,7 +195,12 @@ impl Parser {
             archive.ok_or_else(|| Failure::usage("the archive's name is missing"))?.0.into();
         to.overwrite = to.overwrite.or(self.assumes_yes.then_some(Overwrite::Replace));
         let limits = to.reading.limits().with_memory(to.methods.memory_limit());
-        to.reading = to.reading.clone().with_limits(limits).with_threads(to.methods.threads());
+        to.reading = to
+            .reading
+            .clone()
+            .with_limits(limits)
+            .with_threads(to.methods.threads())
+            .with_threading_memory(to.methods.threading_memory());
 
         self.names.extend(plain.map(|(word, is_listfile)| {
             let text = if is_listfile { tail(&word, 1) } else { word };

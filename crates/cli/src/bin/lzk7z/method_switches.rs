@@ -1,9 +1,11 @@
 //! The `-m` switches.
 
+use lzmakit::raw::RawEncoder;
 use lzmakit_7z::{
     Architecture, Filter, Filtering, LzmaOptions, MatchFinder, Method, Mode, Properties, Threads,
     WriterOptions,
 };
+use lzmakit_cli::threading_budget;
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -120,6 +122,11 @@ impl MethodSwitches {
         self.memory_limit.unwrap_or(u64::MAX)
     }
 
+    /// The memory above which decoding uses fewer threads.
+    pub(crate) fn threading_memory(&self) -> u64 {
+        self.memory_limit.unwrap_or_else(threading_budget)
+    }
+
     /// All but the encryption, which also depends on the archive being changed.
     pub(crate) fn writer_options(&self) -> lzmakit_7z::Result<WriterOptions> {
         let mut options = self.level.map(WriterOptions::new).unwrap_or_default();
@@ -160,7 +167,11 @@ impl MethodSwitches {
                 pb.unwrap_or(2),
             )?);
         }
-        Ok(lzma.with_threads(self.threads()).with_memory_limit(self.memory_limit()))
+        let lzma = lzma.with_threads(self.threads());
+        // Unless the user sets one, the limit always fits one encoder with its queues.
+        let least = RawEncoder::memory_usage(&lzma)?.saturating_mul(2);
+        Ok(lzma
+            .with_memory_limit(self.memory_limit.unwrap_or_else(|| threading_budget().max(least))))
     }
 }
 

@@ -4,7 +4,6 @@ use std::ops::{Range, RangeInclusive};
 
 use lzmakit_cli::escape;
 
-use crate::machine;
 use crate::report::{Fault, Result};
 use crate::settings::ListedBlock;
 
@@ -56,7 +55,7 @@ pub(super) fn choice<T: Copy>(text: &str, names: &[(&str, T)]) -> Result<T> {
 /// Bytes, or a percentage of physical memory.
 pub(super) fn memory_limit(text: &str) -> Result<Option<u64>> {
     match text.strip_suffix('%') {
-        Some(percent) => Ok(Some(number(percent, 1..=100)? * machine::physical_memory() / 100)),
+        Some(percent) => Ok(Some(number(percent, 1..=100)? * lzmakit_cli::physical_memory() / 100)),
         None => nonzero(text, u64::MAX),
     }
 }

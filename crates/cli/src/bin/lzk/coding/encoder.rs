@@ -9,7 +9,6 @@ use lzmakit::{Encode, ErrorKind, Level, Properties, Threads};
 use lzmakit_cli::{Reading, Size};
 
 use crate::args::{FilterFlag, Pipeline};
-use crate::machine;
 use crate::report::{About, Fault, MIB, Reporter, Result, Verbosity, mebibytes};
 use crate::settings::{Blocks, Format, Settings};
 
@@ -98,7 +97,7 @@ impl<'a> Plan<'a> {
         }
         let memory_limit = match (settings.memory.compress, settings.threads) {
             (Some(limit), _) => limit,
-            (None, None) => machine::threading_budget(),
+            (None, None) => lzmakit_cli::threading_budget(),
             (None, Some(_)) => u64::MAX,
         };
         Ok(Self { settings, pipelines, threads: settings.threads(), memory_limit })
