@@ -20,8 +20,10 @@ const SPREAD: usize = 16;
 const SHORT_PERIOD: usize = 256;
 /// Inside a very long match, one key in this many is entered.
 const SPARSE_STEP: usize = 16;
-/// After this many pieces have repeated at one distance, only the first keys of each are entered.
+/// After this many pieces have repeated at one far distance, only the first keys of each are
+/// entered. A near repeat would grow dearer if its newest copy were not found.
 const LONG_REPEAT: usize = 8;
+const FAR_REPEAT: u32 = 16 << 10;
 const TOKEN_KEYS: usize = 64;
 
 /// One table of a ladder. It fills one row of candidates with the distance to the nearest earlier
@@ -175,7 +177,7 @@ impl Kernel for Scan<'_> {
                     &mut distances[..count],
                 );
                 distances.fill(repeat);
-            } else if repeat > 0 && repeated_pieces > LONG_REPEAT {
+            } else if repeat >= FAR_REPEAT && repeated_pieces > LONG_REPEAT {
                 let count = piece.len().min(TOKEN_KEYS);
                 let hashes = hasher.hash(text, start..start + count);
                 sampler.swap(simd, table, hashes, position, &mut distances[..count]);
