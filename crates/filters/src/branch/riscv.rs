@@ -31,7 +31,7 @@ pub(super) fn convert(direction: Direction, data: &mut [u8], address: u32) -> us
     };
     let mut position = 0;
     loop {
-        position = scan::skip_to_opcode::<2, 2>(data, position, opcodes);
+        position = scan::skip_to_opcode(data, position, opcodes);
         // The format leaves a `JAL` alone too if a pair would not fit.
         let Some(bytes) = scan::window(data, position) else { return position };
         let both = u64::from_le_bytes(*bytes);

@@ -26,12 +26,12 @@ pub(super) fn fixed_width(
     words.len() * 4
 }
 
-/// Skips ahead from `position`, in instructions of varying width, to the first lane of `LANE`
+/// Skips ahead from `position`, in instructions of varying width, to the first pair of
 /// bytes that `misses` turns to zero. It may stop sooner, and always does near the end of `data`.
 ///
 /// `misses` gets eight bytes as a little-endian word, and gives one word for each kind of opcode.
 #[inline(always)]
-pub(super) fn skip_to_opcode<const LANE: usize, const KINDS: usize>(
+pub(super) fn skip_to_opcode<const KINDS: usize>(
     data: &[u8],
     mut position: usize,
     misses: impl Fn(u64) -> [u64; KINDS],
@@ -39,8 +39,7 @@ pub(super) fn skip_to_opcode<const LANE: usize, const KINDS: usize>(
     if !cfg!(feature = "fast") {
         return position;
     }
-    let lane_lows = u64::MAX / ((1 << (8 * LANE)) - 1);
-    let lane_highs = lane_lows << (8 * LANE - 1);
+    let (lane_lows, lane_highs) = (0x0001_0001_0001_0001, 0x8000_8000_8000_8000);
     // A borrow can flag lanes above a zero lane too, but the lowest flag is always true.
     let zero_lanes = |word: u64| word.wrapping_sub(lane_lows) & !word & lane_highs;
     let hits = |bytes: [u8; 8]| {
@@ -52,7 +51,7 @@ pub(super) fn skip_to_opcode<const LANE: usize, const KINDS: usize>(
         let (low, high) = (hits(words[0]), hits(words[1]));
         if low | high != 0 {
             let bit = (u128::from(high) << 64 | u128::from(low)).trailing_zeros() as usize;
-            return position + bit / (8 * LANE) * LANE;
+            return position + bit / 16 * 2;
         }
         position += 16;
     }

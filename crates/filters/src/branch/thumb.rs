@@ -11,7 +11,7 @@ pub(super) fn convert(direction: Direction, data: &mut [u8], address: u32) -> us
     let first_halves = |word| [word & 0xF800_F800_F800_F800 ^ 0xF000_F000_F000_F000];
     let mut position = 0;
     loop {
-        position = scan::skip_to_opcode::<2, 1>(data, position, first_halves);
+        position = scan::skip_to_opcode(data, position, first_halves);
         let Some(bytes) = scan::window(data, position) else { return position };
         let word = u32::from_le_bytes(*bytes);
         position += 2;
