@@ -159,12 +159,13 @@ fn parse_coding(cursor: &mut Cursor) -> Result<(Coding, usize)> {
 }
 
 fn parse_spans(cursor: &mut Cursor, folders: &mut [Folder]) -> Result<Vec<Span>> {
-    if cursor.accept(tag::SUBSTREAM_COUNTS) {
-        for folder in folders.iter_mut() {
-            folder.entry_count = usize::try_from(cursor.number()?).unwrap_or(usize::MAX);
-        }
+    let (has_counts, mut total) = (cursor.accept(tag::SUBSTREAM_COUNTS), 0_u64);
+    for folder in folders.iter_mut() {
+        let count = if has_counts { cursor.number()? } else { folder.entry_count as u64 };
+        total = total.saturating_add(count);
+        // A count that this cuts is refused with the total.
+        folder.entry_count = count as usize;
     }
-    let total = folders.iter().fold(0, |sum: u64, f| sum.saturating_add(f.entry_count as u64));
     cursor.budget.table::<Span>(total)?;
 
     let has_sizes = cursor.accept(tag::SIZES);
