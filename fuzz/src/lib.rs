@@ -25,13 +25,16 @@ pub fn decode_consistently<D: Decode>(
     let threads = knobs.threads();
     if threads == Threads::ONE {
         decoder.reset();
-        assert_same(&decode(&mut decoder, input, knobs.split()), &whole);
     } else {
-        let threaded = decode(&mut new_decoder(threads).unwrap(), input, knobs.split());
-        // Threads read ahead of a fault.
-        let read = if whole.result.is_ok() { threaded.read } else { whole.read };
-        assert_same(&Decoded { read, ..threaded }, &whole);
+        decoder = new_decoder(threads).unwrap();
     }
+    let again = decode(&mut decoder, input, knobs.split());
+    // Threads read ahead of a fault, and filters of the output.
+    let may_read_ahead = whole.result.is_err_and(|error| {
+        threads > Threads::ONE || matches!(error.kind(), ErrorKind::OutputLimit { .. })
+    });
+    let read = if may_read_ahead { whole.read } else { again.read };
+    assert_same(&Decoded { read, ..again }, &whole);
     whole
 }
 

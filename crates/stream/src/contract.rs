@@ -55,7 +55,10 @@ pub enum Flush {
 /// A decompressor that does no I/O.
 ///
 /// The bytes, the error and the count of bytes read are the same for every way of cutting the
-/// input and the output into slices. After an error or [`Status::Done`], every call repeats it.
+/// input and the output into slices. Only that count may vary, and only where a decoder stops while
+/// it is reading ahead: with threads at any error, and with filters at the output limit.
+///
+/// After an error or [`Status::Done`], every call repeats it.
 pub trait Decode {
     /// Decodes from `input` into `output` until one runs out, the data ends or a fault is found.
     ///

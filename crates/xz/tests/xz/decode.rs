@@ -232,6 +232,25 @@ fn the_output_limit_is_exact() {
 }
 
 #[test]
+fn filters_stop_at_an_output_limit_however_it_is_split() {
+    for_seeds(150, |rng| {
+        let architecture = rng.pick(&Architecture::ALL);
+        let data = kit::machine_code(rng, architecture, 1500);
+        let filters = any_filters(rng).into_iter().take(2).chain([architecture.into()]);
+        let file = encode(&filters.fold(quick(), |all, filter| all.with_filter(filter)), &data);
+        let limit = rng.within(0..=1499);
+        let options = XzDecoderOptions::new().with_limits(Limits::NONE.with_output(limit as u64));
+        let refusal =
+            lzmakit_stream::Error::new(ErrorKind::OutputLimit { limit: limit as u64 }, "");
+        for split in [Split::Whole, Split::Bytes, Split::Random(rng.bits())] {
+            let decoded = decode_with(&options, &file, split);
+            assert_eq!(decoded.result, Err(refusal));
+            assert!(decoded.bytes == data[..limit]);
+        }
+    });
+}
+
+#[test]
 fn errors_repeat_until_a_reset() {
     let (mut decoder, file) = (XzDecoder::default(), hello().build());
     let error = kit::decode(&mut decoder, &file[..30], Split::Whole).result.unwrap_err();
