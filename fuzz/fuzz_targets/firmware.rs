@@ -46,6 +46,10 @@ fn compare<F: Format>(
     heap: Result<impl Decode>,
 ) {
     let expected = decode(&mut heap.unwrap(), file, Split::Whole);
+    // Only the heap decoder looks for .lz trailers ahead of the data, as threads have to.
+    if expected.result.is_err_and(|error| error.detail().ends_with("runs into its trailer")) {
+        return;
+    }
     let mut decoder = Decoder::<F, 4>::new();
 
     let mut output = vec![0; OUTPUT_LIMIT];

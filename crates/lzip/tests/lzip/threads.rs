@@ -59,6 +59,15 @@ fn damage_near_the_cuts_ends_alike() {
 }
 
 #[test]
+fn a_trailer_inside_the_data_ends_alike() {
+    let mut cut_short = MEMBERS[2][..1000].to_vec();
+    cut_short.extend([0, 1016_u64].map(u64::to_le_bytes).concat());
+    let file = [&MEMBERS[0][..], &cut_short, &MEMBERS[4]].concat();
+    let error = decode_alike(&DEFAULT, &file, Split::Random(1)).result.unwrap_err();
+    assert_eq!(error.detail(), "a member's data runs into its trailer");
+}
+
+#[test]
 fn limits_hold_with_threads() {
     let file = MEMBERS.concat();
     let tight = DEFAULT.with_limits(Limits::NONE.with_memory(400_000));
