@@ -72,6 +72,12 @@ impl Decode for LzipDecoder {
         }
     }
 
+    #[cfg(feature = "threads")]
+    fn take_ready(&mut self) -> &[u8] {
+        let Engine::Parallel(decoder, ledger) = &mut self.0 else { return &[] };
+        ledger.take_ready(|| decoder.take_ready())
+    }
+
     fn reset(&mut self) {
         match &mut self.0 {
             Engine::Serial(decoder) => decoder.reset(),

@@ -69,6 +69,13 @@ pub trait Decode {
 
     /// Returns to the state of a new decoder with the same options, keeping allocations.
     fn reset(&mut self);
+
+    /// Delivers the next output without a copy, if some lies ready in a buffer of the decoder's.
+    /// A call to `decode` with no room lets threads make more ready.
+    #[doc(hidden)]
+    fn take_ready(&mut self) -> &[u8] {
+        &[]
+    }
 }
 
 /// A compressor that does no I/O.
@@ -94,6 +101,10 @@ macro_rules! forward_coders {
 
             fn reset(&mut self) {
                 (**self).reset();
+            }
+
+            fn take_ready(&mut self) -> &[u8] {
+                (**self).take_ready()
             }
         }
 

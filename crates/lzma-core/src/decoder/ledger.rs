@@ -31,6 +31,14 @@ impl Ledger {
         self.ending = Some(Err(error));
     }
 
+    /// Enters what `take` delivers without a copy. It is not asked under a limit on output.
+    pub fn take_ready<'a>(&mut self, take: impl FnOnce() -> &'a [u8]) -> &'a [u8] {
+        let is_free = self.ending.is_none() && self.output_limit == Limits::NONE.output();
+        let ready = if is_free { take() } else { &[] };
+        self.written += ready.len() as u64;
+        ready
+    }
+
     /// Calls `decode` with as much of `output` as the limit allows, unless decoding has ended.
     ///
     /// `decode` may ask for room only when a decoded byte is waiting.

@@ -105,6 +105,12 @@ impl Decode for Lzma2Decoder {
         })
     }
 
+    #[cfg(feature = "threads")]
+    fn take_ready(&mut self) -> &[u8] {
+        let Engine::Parallel(decoder) = &mut self.engine else { return &[] };
+        self.ledger.take_ready(|| decoder.take_ready())
+    }
+
     fn reset(&mut self) {
         #[cfg(feature = "threads")]
         if let Engine::Parallel(decoder) = &mut self.engine

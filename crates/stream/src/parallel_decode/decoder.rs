@@ -302,6 +302,14 @@ impl<S: Splitter> Decode for ParallelDecoder<S> {
         Step { read: input.len() - call.input.len(), written: call.written, status }
     }
 
+    fn take_ready(&mut self) -> &[u8] {
+        match &mut self.target {
+            _ if self.ended.is_some() => &[],
+            Target::Serial(decoder) => decoder.take_ready(),
+            _ => self.lanes.take_ready(),
+        }
+    }
+
     fn reset(&mut self) {
         self.cancel();
         self.splitter.reset();

@@ -230,6 +230,12 @@ impl<D: Decode + Send + 'static> Lanes<D> {
         }
     }
 
+    /// Delivers the rest of the parcel that [`receive`](Self::receive) had no room for.
+    pub(super) fn take_ready(&mut self) -> &[u8] {
+        let Parcel { bytes, start, len } = &mut self.parcel;
+        &bytes[core::mem::replace(start, *len)..*len]
+    }
+
     /// Whether all input so far has been decoded and delivered.
     pub(super) fn is_starved(&self) -> bool {
         let board = self.shared.lock();

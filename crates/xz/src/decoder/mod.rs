@@ -115,6 +115,10 @@ impl Decode for XzDecoder {
         self.ledger.run_placed(output, |output| self.engine.as_decoder().decode(input, output, end))
     }
 
+    fn take_ready(&mut self) -> &[u8] {
+        self.ledger.take_ready(|| self.engine.as_decoder().take_ready())
+    }
+
     fn reset(&mut self) {
         self.engine.as_decoder().reset();
         self.ledger.reset();

@@ -90,6 +90,19 @@ impl Decode for SerialDecoder {
         step
     }
 
+    fn take_ready(&mut self) -> &[u8] {
+        let Container { framing, verifier, .. } = &mut self.container;
+        let is_plain_data =
+            framing.is_in_data() && !self.is_start_due && framing.header().filters().is_empty();
+        let Some(decoder) = self.payload.decoder.as_mut().filter(|_| is_plain_data) else {
+            return &[];
+        };
+        let ready = decoder.get_mut().take_ready();
+        verifier.update(ready);
+        framing.count_data(0, ready.len() as u64);
+        ready
+    }
+
     fn reset(&mut self) {
         self.resume(Framing::new(), 0);
     }

@@ -151,6 +151,36 @@ fn a_reset_in_mid_file_stops_the_threads_and_starts_afresh() {
 }
 
 #[test]
+fn ready_output_is_taken_in_order_and_verified() {
+    let take_all = |mut file: &[u8]| {
+        let (mut decoder, mut bytes, mut taken) =
+            (XzDecoder::new(&on_threads(3)).unwrap(), Vec::new(), 0);
+        loop {
+            let mut room = [0; 5000];
+            let step = decoder.decode(file, &mut room, Input::Ends);
+            file = &file[step.read..];
+            let ready = decoder.take_ready();
+            taken += ready.len();
+            bytes.extend([&room[..step.written], ready].concat());
+            if matches!(step.status, Ok(Status::Done) | Err(_)) {
+                return (step.status, bytes, taken);
+            }
+        }
+    };
+    for (number, file) in FILES.iter().enumerate() {
+        let (status, bytes, taken) = take_all(file);
+        assert!(status == Ok(Status::Done) && bytes == *DATA, "file {number}");
+        // The filter of the lone block works in the caller's buffer.
+        assert_eq!(taken > DATA.len() / 2, number != 2, "file {number}");
+
+        let mut damaged = file.clone();
+        damaged[file.len() / 2] ^= 1;
+        let ((status, bytes, _), expected) = (take_all(&damaged), decode(&damaged));
+        assert!(status.unwrap_err() == expected.result.unwrap_err() && bytes == expected.bytes);
+    }
+}
+
+#[test]
 fn a_survey_tells_a_lone_plain_block_from_all_else() {
     let has_work = |file: &[u8]| {
         lzmakit_xz::has_work_for_threads(std::io::BufReader::with_capacity(999, file)).unwrap()

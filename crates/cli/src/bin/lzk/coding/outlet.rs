@@ -98,6 +98,17 @@ impl Outlet {
         }
     }
 
+    /// Whether [`write`](Self::write) may be called: no thread has earlier output yet to write.
+    pub(super) fn is_direct(&self) -> bool {
+        !matches!(self.route, Route::Behind(_))
+    }
+
+    /// Writes what a decoder's threads have made. With them at work, writing needs no other.
+    pub(super) fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        debug_assert!(self.is_direct() || bytes.is_empty());
+        if let Route::Direct(sink) = &mut self.route { sink.write(bytes) } else { Ok(()) }
+    }
+
     /// Returns once everything sent has been written.
     pub(crate) fn close(&mut self) -> Result<()> {
         match mem::replace(&mut self.route, Route::Discard) {

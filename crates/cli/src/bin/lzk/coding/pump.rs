@@ -60,16 +60,23 @@ impl Pump<'_> {
     /// Decodes from the start, and writes the `wanted` part of the output.
     pub(crate) fn decode(&mut self, decoder: &mut dyn Decode, wanted: Range<u64>) -> Result<()> {
         let mut position = 0u64;
+        // The decoder's threads have buffers of their own, and ours is left out.
+        let mut is_taking = false;
         loop {
             let end = if self.intake.has_ended() { Input::Ends } else { Input::Continues };
             let had_input = !self.intake.pending().is_empty();
-            let step = decoder.decode(self.intake.pending(), self.outlet.room(), end);
+            let room = if is_taking { &mut [] } else { self.outlet.room() };
+            let step = decoder.decode(self.intake.pending(), room, end);
             self.intake.consume(step.read);
-            let within =
-                |offset: u64| offset.saturating_sub(position).min(step.written as u64) as usize;
-            self.outlet.send(within(wanted.start)..within(wanted.end))?;
+            self.outlet.send(part_within(&wanted, position, step.written))?;
             position += step.written as u64;
-            self.meter.advance(Direction::Decompress, step.read as u64, step.written as u64);
+
+            let ready = if self.outlet.is_direct() { decoder.take_ready() } else { &[] };
+            self.outlet.write(&ready[part_within(&wanted, position, ready.len())])?;
+            position += ready.len() as u64;
+            is_taking = !ready.is_empty() || (is_taking && step.status != Ok(Status::NeedsOutput));
+            let written = step.written + ready.len();
+            self.meter.advance(Direction::Decompress, step.read as u64, written as u64);
 
             match step.status.about(self.source.name())? {
                 Status::Done => return check_start(&wanted, position).about(self.source.name()),
@@ -78,8 +85,7 @@ impl Pump<'_> {
                 // A call without input fetches what threads still hold, but makes them run dry:
                 // it is made only while the source has nothing for us.
                 status => {
-                    let is_drained =
-                        status == Status::NeedsInput && !had_input && step.written == 0;
+                    let is_drained = status == Status::NeedsInput && !had_input && written == 0;
                     let is_asking = status == Status::NeedsInput && had_input;
                     let patience = if is_asking { INPUT_PAUSE } else { Duration::ZERO };
                     if is_drained || self.source.is_ready_within(patience) {
@@ -130,6 +136,12 @@ impl Pump<'_> {
         }
         Ok(())
     }
+}
+
+/// The part of `len` bytes at `position` that is `wanted`.
+fn part_within(wanted: &Range<u64>, position: u64, len: usize) -> Range<usize> {
+    let within = |offset: u64| offset.saturating_sub(position).min(len as u64) as usize;
+    within(wanted.start)..within(wanted.end)
 }
 
 fn check_start(wanted: &Range<u64>, size: u64) -> Result<()> {
