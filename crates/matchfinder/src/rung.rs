@@ -34,6 +34,7 @@ pub struct Rung {
     table_bits: u32,
     sample_bits: u32,
     rests_in_noise: bool,
+    hurries_in_repeats: bool,
 }
 
 impl Rung {
@@ -41,9 +42,13 @@ impl Rung {
     /// `key_len` is from 2 to 128 and `table_bits` from 8 to 28.
     pub const fn new(key_len: usize, table_bits: u32) -> Option<Self> {
         match (key_len, table_bits) {
-            (2..=MAX_KEY, SMALLEST_BITS..=28) => {
-                Some(Self { key_len, table_bits, sample_bits: 0, rests_in_noise: false })
-            }
+            (2..=MAX_KEY, SMALLEST_BITS..=28) => Some(Self {
+                key_len,
+                table_bits,
+                sample_bits: 0,
+                rests_in_noise: false,
+                hurries_in_repeats: false,
+            }),
             _ => None,
         }
     }
@@ -61,6 +66,13 @@ impl Rung {
     #[must_use]
     pub const fn resting_in_noise(self) -> Self {
         Self { rests_in_noise: true, ..self }
+    }
+
+    /// Enters hardly any keys deep inside a long, far repeat.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn hurrying_in_repeats(self) -> Self {
+        Self { hurries_in_repeats: true, ..self }
     }
 
     /// The count of bytes that are hashed.
@@ -122,8 +134,14 @@ impl Kernel for Scan<'_> {
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
-        let Self { rung: Rung { key_len, sample_bits, .. }, table, text, stretch, skipped, row } =
-            self;
+        let Self {
+            rung: Rung { key_len, sample_bits, hurries_in_repeats, .. },
+            table,
+            text,
+            stretch,
+            skipped,
+            row,
+        } = self;
         let mut hasher = Hasher::new(key_len);
         let mut sampler = Sampler {
             bits: sample_bits,
@@ -177,7 +195,7 @@ impl Kernel for Scan<'_> {
                     &mut distances[..count],
                 );
                 distances.fill(repeat);
-            } else if repeat >= FAR_REPEAT && repeated_pieces > LONG_REPEAT {
+            } else if hurries_in_repeats && repeat >= FAR_REPEAT && repeated_pieces > LONG_REPEAT {
                 let count = piece.len().min(TOKEN_KEYS);
                 let hashes = hasher.hash(text, start..start + count);
                 sampler.swap(simd, table, hashes, position, &mut distances[..count]);

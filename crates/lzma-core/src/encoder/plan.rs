@@ -194,6 +194,7 @@ fn ladder(tuning: &Tuning, dictionary_size: u32) -> Method {
         let rung = Rung::new(key_len, bits.clamp(10, 28))
             .expect("the tunings are valid")
             .sampled(sample_bits);
+        let rung = if tuning.parse == Parse::Extreme { rung } else { rung.hurrying_in_repeats() };
         // In noise, the sampled rungs find whole copies, and one more finds the headers between them.
         let works_in_noise = sample_bits > 0
             || Some(key_len) == telling

@@ -137,6 +137,21 @@ fn long_runs_and_short_periods_shrink_a_thousandfold() {
 }
 
 #[test]
+fn the_strongest_parser_is_no_worse_on_edited_copies() {
+    let rng = &mut Rng::new(5);
+    let (mut copy, mut plain) = (data::text(rng, 40_000), Vec::new());
+    for _ in 0..40 {
+        for _ in 0..4 {
+            copy[rng.within(0..=39_999)] = rng.bits() as u8;
+        }
+        plain.extend(&copy);
+    }
+    let [normal, extreme] = [Mode::Normal, Mode::Extreme]
+        .map(|mode| pack(&level(6).with_mode(mode), Ending::Marker, &plain, Split::Whole).0.len());
+    assert!(extreme <= normal, "{extreme} against {normal}");
+}
+
+#[test]
 fn each_parser_is_as_small_as_liblzma_and_smaller_than_the_one_before() {
     let rng = &mut Rng::new(5);
     let plain =

@@ -127,7 +127,12 @@ impl Worker {
                 && let Some(marathon) = Marathon::find(text, &self.candidates, start..noise.start)
             {
                 self.run_parser(plan, text, start..marathon.start(), packets);
+                let parsed_count = packets.len();
                 start = marathon.run(text, packets);
+                // Unaware of these packets, the strongest parser settles on habits that cost them.
+                if plan.parse == Parse::Extreme {
+                    self.tutor.witness(text, start, &packets[parsed_count.min(packets.len())..]);
+                }
             }
             if start < noise.start {
                 self.run_parser(plan, text, start..noise.start, packets);

@@ -111,6 +111,14 @@ impl Tutor {
         index
     }
 
+    /// Learns from `packets` that were chosen without a parse, and end at the index `end`.
+    pub(super) fn witness(&mut self, text: Text<'_>, end: usize, packets: &[Packet]) {
+        self.coder.reps = Reps::left_by(packets);
+        self.lesson.clear();
+        self.lesson.extend(packets.iter().rev());
+        self.learn(text, end - packets.iter().map(|packet| packet.len()).sum::<usize>(), end);
+    }
+
     /// Sets `guess` to the model as the rest of the lesson, from `index` on, would leave it, but
     /// for the literal tables. The newest packet is left out, since it is mostly cut short.
     #[inline(always)]

@@ -131,7 +131,8 @@ impl<S: Simd> Walk<'_, S> {
         let arrival =
             Arrival { price: price + literal.0, from, distance: Packet::LITERAL.distance() };
         self.offer(offset + 1, arrival, (last, State::Literals), recurs(equal >> 1));
-        if equal & 1 == 1 {
+        // Short reps at the head of a long match may look cheap, but make all its packets dearer.
+        if equal & 1 == 1 && equal != u32::MAX {
             let arrival = Arrival { price: price + kinds.short_rep, from, distance: last };
             self.offer(offset + 1, arrival, (last, State::CopyRep), recurs(equal >> 1));
         }
