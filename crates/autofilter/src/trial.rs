@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
+use lzmakit_blocks::encode::BlockOutput;
 use lzmakit_filters::Filter;
 use lzmakit_lzma_core::LzmaOptions;
 use lzmakit_lzma2::Lzma2Encoder;
-use lzmakit_stream::blocks::BlockOutput;
 use lzmakit_stream::{Encode, Flush, Result, Threads};
 
 use crate::survey::{Bits, CELL};

@@ -4,8 +4,8 @@ use alloc::boxed::Box;
 use lzmakit_stream::{Decode, Input, Result, Step};
 #[cfg(feature = "threads")]
 use {
-    crate::splitter::MemberSplitter, lzmakit_lzma_core::Ledger,
-    lzmakit_stream::parallel_decode::ParallelDecoder,
+    crate::splitter::MemberSplitter, lzmakit_blocks::decode::ParallelDecoder,
+    lzmakit_lzma_core::Ledger,
 };
 
 use crate::LzipDecoderOptions;

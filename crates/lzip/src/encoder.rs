@@ -1,10 +1,11 @@
 use alloc::vec::Vec;
 
-use lzmakit_lzma_core::{LzmaOptions, RawEncoder};
-use lzmakit_stream::blocks::{
+use lzmakit_blocks::Cores;
+use lzmakit_blocks::encode::{
     BlockBudget, BlockEncoder, BlockFormat, BlockPlan, BlockSize, Progress,
 };
-use lzmakit_stream::{Cores, Encode, Flush, Result, Step, Threads};
+use lzmakit_lzma_core::{LzmaOptions, RawEncoder};
+use lzmakit_stream::{Encode, Flush, Result, Step, Threads};
 
 use crate::LzipOptions;
 use crate::member_writer::MemberWriter;

@@ -1,6 +1,6 @@
+use lzmakit_blocks::encode::{BlockOutput, BlockWriter};
 use lzmakit_checks::Crc32;
 use lzmakit_lzma_core::{Ending, LzmaOptions, RawEncoder};
-use lzmakit_stream::blocks::{BlockOutput, BlockWriter};
 use lzmakit_stream::{Encode, Flush, Result};
 
 use crate::Header;

@@ -1,4 +1,4 @@
-use lzmakit_stream::parallel_decode::{PieceCost, Scan, Splitter};
+use lzmakit_blocks::decode::{PieceCost, Scan, Splitter};
 use lzmakit_stream::{Decode, Input, Limits};
 
 use crate::header::{HeaderReader, Sighting};

@@ -30,14 +30,9 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod blocks;
 #[cfg(feature = "bytes")]
 mod buf;
 mod contract;
-#[cfg(feature = "alloc")]
-mod cores;
 #[cfg(feature = "alloc")]
 #[cfg_attr(not(feature = "std"), allow(dead_code, unreachable_pub))]
 mod direction;
@@ -47,14 +42,6 @@ pub mod io;
 mod limits;
 #[cfg(feature = "alloc")]
 mod outbox;
-#[cfg(feature = "threads")]
-#[doc(hidden)]
-pub mod parallel_decode;
-#[cfg(feature = "threads")]
-mod pool;
-#[cfg(feature = "std")]
-#[doc(hidden)]
-pub mod seek;
 mod threads;
 #[cfg(feature = "alloc")]
 mod to_vec;
@@ -62,17 +49,11 @@ mod to_vec;
 #[cfg(feature = "bytes")]
 pub use buf::{decode_buf, encode_buf};
 pub use contract::{Decode, Encode, Flush, Input, Status, Step};
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub use cores::{Core, Cores};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
 pub use outbox::Outbox;
-#[cfg(feature = "threads")]
-#[doc(hidden)]
-pub use pool::{Cancelled, OrderedPool};
 pub use threads::Threads;
 #[cfg(feature = "alloc")]
 pub use to_vec::{decode_to_vec, encode_to_vec};

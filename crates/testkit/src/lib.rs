@@ -7,8 +7,8 @@ mod code;
 mod damage;
 pub mod data;
 mod drive;
+mod faulty_io;
 pub mod filterable;
-mod moody;
 #[cfg(feature = "oracle")]
 pub mod oracle;
 mod packets;
@@ -20,6 +20,6 @@ pub use damage::damaged_copies;
 pub use drive::{
     Decoded, Split, decode, decode_every_way, decode_in_place, decode_with, encode, encode_with,
 };
-pub use moody::{Moody, read_patiently, unblocked, write_patiently};
+pub use faulty_io::{FaultyIo, read_patiently, unblocked, write_patiently};
 pub use packets::{Packet, PacketWriter};
 pub use rng::{Rng, for_seeds};

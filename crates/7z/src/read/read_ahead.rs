@@ -1,6 +1,7 @@
 use std::io::{self, Read};
 
-use lzmakit_stream::{Cancelled, OrderedPool, Threads};
+use lzmakit_blocks::{Cancelled, OrderedPool};
+use lzmakit_stream::Threads;
 
 use super::Stage;
 use super::folder_stream::Chunk;

@@ -5,11 +5,14 @@
 
 use std::collections::VecDeque;
 
+use lzmakit_blocks::Cores;
+#[cfg(feature = "threads")]
+use lzmakit_blocks::{Cancelled, OrderedPool};
 use lzmakit_lzma_core::RawEncoder;
 use lzmakit_lzma2::Lzma2Encoder;
 #[cfg(feature = "threads")]
-use lzmakit_stream::{Cancelled, OrderedPool, Threads};
-use lzmakit_stream::{Cores, Limits, Result};
+use lzmakit_stream::Threads;
+use lzmakit_stream::{Limits, Result};
 
 use super::Method;
 use super::compressor::{Compressed, Compressor, Ends, Recipes, Slice};

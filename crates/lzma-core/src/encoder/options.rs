@@ -1,6 +1,7 @@
 use alloc::sync::Arc;
 
-use lzmakit_stream::{Cores, Error, ErrorKind, Result, Threads};
+use lzmakit_blocks::Cores;
+use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
 use super::Level;
 use crate::Properties;

@@ -2,8 +2,9 @@
 
 use alloc::sync::Arc;
 
+use lzmakit_blocks::Cores;
 use lzmakit_matchfinder::{Classic, Finder, Method, Rung, Structure, Window};
-use lzmakit_stream::{Cores, Error, ErrorKind, Limits, Result};
+use lzmakit_stream::{Error, ErrorKind, Limits, Result};
 
 use super::coder::Coder;
 use super::judge::{Judge, Scrutiny};

@@ -1,9 +1,9 @@
 #[cfg(feature = "threads")]
 use alloc::boxed::Box;
 
-use lzmakit_lzma_core::Ledger;
 #[cfg(feature = "threads")]
-use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost};
+use lzmakit_blocks::decode::{ParallelDecoder, PieceCost};
+use lzmakit_lzma_core::Ledger;
 use lzmakit_stream::{Decode, Input, Result, Step};
 
 use super::Lzma2DecoderOptions;

@@ -1,6 +1,6 @@
 //! Cuts a stream at its dictionary resets, into pieces for threads.
 
-use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+use lzmakit_blocks::decode::{ParallelDecoder, PieceCost, Scan, Splitter};
 
 use super::serial::{Cut, SerialDecoder};
 use super::{Boundary, ChunkScanner, Lzma2DecoderOptions};
@@ -31,7 +31,7 @@ impl ResetSplitter {
         let budget = options.limits().memory().min(options.threading_memory());
         let splitter = Self { options: options.clone(), budget, walk: Walk::default() };
         let decoder = ParallelDecoder::new(splitter, options.threads(), budget);
-        if options.has_busy_caller { decoder.keeping_lone_lane() } else { decoder }
+        if options.has_busy_caller { decoder.keeping_lone_job() } else { decoder }
     }
 
     fn cut(&mut self) -> Scan<Option<Cut>> {

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
-use lzmakit_testkit::{Moody, Rng, data};
+use lzmakit_testkit::{FaultyIo, Rng, data};
 
 use crate::codecs::{BLOCK_SIZE, Codec, fastest, on_threads};
 
@@ -23,7 +23,7 @@ pub(crate) fn fail_everywhere(codec: &Codec, threads: usize, after: impl Fn()) {
     let (file, lzma, reading) = (codec.encode(&plain), fastest(threads), on_threads(threads));
     for (input, output, encodes) in [(&plain, &file, true), (&file, &plain, false)] {
         let failed_reads = fail_each_call(|call| {
-            let source = Moody::failing_from(&input[..], call, input.len() / PIECES);
+            let source = FaultyIo::failing_from(&input[..], call, input.len() / PIECES);
             let (mut source, mut bytes) = (io::BufReader::with_capacity(1 << 20, source), vec![]);
             let result = match encodes {
                 true => (codec.encoders.bufread)(&mut source, &lzma).read_to_end(&mut bytes),
@@ -34,7 +34,7 @@ pub(crate) fn fail_everywhere(codec: &Codec, threads: usize, after: impl Fn()) {
             result.map(drop)
         });
         let failed_writes = fail_each_call(|call| {
-            let mut sink = Moody::failing_from(Vec::new(), call, output.len() / PIECES);
+            let mut sink = FaultyIo::failing_from(Vec::new(), call, output.len() / PIECES);
             let mut writer = match encodes {
                 true => (codec.encoders.write)(&mut sink, &lzma),
                 false => (codec.decoders.write)(&mut sink, &reading),

@@ -5,7 +5,7 @@ use futures_lite::io::{AssertAsync, BufReader};
 use futures_lite::{AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use lzmakit::io::{AsyncDecodeWriter, AsyncEncodeWriter, DecodeReader, EncodeReader};
 use lzmakit::{lzip, xz};
-use lzmakit_testkit::{Moody, Rng, data};
+use lzmakit_testkit::{FaultyIo, Rng, data};
 
 use crate::codecs::{self, BLOCK_SIZE, fastest, on_threads};
 use crate::failing::{fail_each_call, fail_everywhere};
@@ -18,8 +18,8 @@ fn the_error_comes_back_on_one_thread() {
 #[test]
 fn the_one_call_helpers_report_both_sides() {
     let file = codecs::XZ.encode(b"hello");
-    let source = |bytes, call| Moody::failing_from(bytes, call, 9);
-    let sink = |call| Moody::failing_from(Vec::new(), call, 2);
+    let source = |bytes, call| FaultyIo::failing_from(bytes, call, 9);
+    let sink = |call| FaultyIo::failing_from(Vec::new(), call, 2);
     let failures = [
         fail_each_call(|call| lzmakit::decode_all(source(&file[..], call)).map(drop)),
         fail_each_call(|call| lzmakit::encode_all(source(&file[..], call), 0).map(drop)),
@@ -39,10 +39,11 @@ fn the_error_comes_back_from_asynchronous_readers_and_writers() {
     let plain = data::periodic(&mut Rng::new(1), 2000, 2 * BLOCK_SIZE as usize + 9);
     let file = codecs::XZ.encode(&plain);
     let source = |bytes, call| {
-        let failing = Moody::failing_from(bytes, call, <[u8]>::len(bytes) / 4);
+        let failing = FaultyIo::failing_from(bytes, call, <[u8]>::len(bytes) / 4);
         BufReader::with_capacity(1 << 20, AssertAsync::new(failing))
     };
-    let sink = |len: usize, call| AssertAsync::new(Moody::failing_from(Vec::new(), call, len / 4));
+    let sink =
+        |len: usize, call| AssertAsync::new(FaultyIo::failing_from(Vec::new(), call, len / 4));
     for threads in [1, 3] {
         let encoder = || (codecs::XZ.encoders.machine)(&fastest(threads));
         let decoder = || (codecs::XZ.decoders.machine)(&on_threads(threads));
@@ -71,7 +72,7 @@ fn the_error_comes_back_from_asynchronous_readers_and_writers() {
 fn the_error_comes_back_from_seeking_decoders() {
     let plain = data::text(&mut Rng::new(2), 300);
     let [xz, lzip] = [codecs::XZ, codecs::LZIP].map(|codec| codec.encode(&plain).repeat(2));
-    let source = |file, call| Moody::failing_from(Cursor::new(file), call, 50);
+    let source = |file, call| FaultyIo::failing_from(Cursor::new(file), call, 50);
     let check = |reader: &mut dyn Read| {
         let mut bytes = Vec::new();
         reader.read_to_end(&mut bytes).map(|_| assert_eq!(bytes, plain.repeat(2)))

@@ -5,7 +5,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use lzmakit::{Flush, bufread, read, write};
 use lzmakit_testkit::{
-    Moody, Rng, Split, data, encode, for_seeds, read_patiently, unblocked, write_patiently,
+    FaultyIo, Rng, Split, data, encode, for_seeds, read_patiently, unblocked, write_patiently,
 };
 
 use crate::codecs::{self, BLOCK_SIZE, fastest, on_threads};
@@ -40,16 +40,16 @@ fn stalls_write_patterns_and_threads_change_no_byte() {
                 lzmakit::encode_buf(&mut machine, &mut &*plain, &mut from_buf, Flush::Finish);
             assert!(step.status.is_ok() && from_buf == file);
 
-            let mut source = Moody::stalling(&plain[..], rng.bits());
+            let mut source = FaultyIo::stalling(&plain[..], rng.bits());
             assert!(read_patiently(&mut (codec.encoders.read)(&mut source, &lzma), rng) == file);
-            let mut source = BufReader::new(Moody::stalling(&plain[..], rng.bits()));
+            let mut source = BufReader::new(FaultyIo::stalling(&plain[..], rng.bits()));
             assert!(read_patiently(&mut (codec.encoders.bufread)(&mut source, &lzma), rng) == file);
-            let mut source = Moody::stalling(&file[..], rng.bits());
+            let mut source = FaultyIo::stalling(&file[..], rng.bits());
             assert!(
                 read_patiently(&mut (codec.decoders.read)(&mut source, &reading), rng) == plain
             );
 
-            let mut sinks = [1, 2].map(|_| Moody::stalling(Vec::new(), rng.bits()));
+            let mut sinks = [1, 2].map(|_| FaultyIo::stalling(Vec::new(), rng.bits()));
             let [encoded, decoded] = &mut sinks;
             for (mut writer, input) in [
                 ((codec.encoders.write)(encoded, &lzma), &plain),

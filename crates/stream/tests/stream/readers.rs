@@ -1,7 +1,7 @@
 use std::io::{self, BufReader, ErrorKind, Read};
 
 use lzmakit_stream::io::{DecodeReader, EncodeReader};
-use lzmakit_testkit::{Moody, for_seeds, read_patiently};
+use lzmakit_testkit::{FaultyIo, for_seeds, read_patiently};
 
 use crate::toy::{Packer, Unpacker, packed, runs};
 
@@ -9,14 +9,14 @@ use crate::toy::{Packer, Unpacker, packed, runs};
 fn stalls_and_short_reads_lose_nothing() {
     for_seeds(40, |rng| {
         let plain = runs(rng);
-        let source = BufReader::new(Moody::stalling(&plain[..], rng.bits()));
+        let source = BufReader::new(FaultyIo::stalling(&plain[..], rng.bits()));
         let mut encoder = EncodeReader::new(source, Packer::default());
         let stream = read_patiently(&mut encoder, rng);
         assert_eq!(stream, packed(&plain));
         let totals = (plain.len() as u64, stream.len() as u64);
         assert_eq!((encoder.total_in(), encoder.total_out()), totals);
 
-        let source = BufReader::new(Moody::stalling(&stream[..], rng.bits()));
+        let source = BufReader::new(FaultyIo::stalling(&stream[..], rng.bits()));
         let mut decoder = DecodeReader::new(source, Unpacker::default());
         assert_eq!(read_patiently(&mut decoder, rng), plain);
         assert_eq!((decoder.total_out(), decoder.total_in()), totals);
@@ -48,7 +48,7 @@ fn bytes_come_before_the_error_and_the_error_repeats() {
 #[test]
 fn the_source_is_not_asked_while_the_decoder_holds_output_or_is_done() {
     for stream in [&b"\xC8a"[..], b"\xC8a\0\0"] {
-        let source = BufReader::new(Moody::failing_from(stream, 1, 100));
+        let source = BufReader::new(FaultyIo::failing_from(stream, 1, 100));
         let mut reader = DecodeReader::new(source, Unpacker::default());
         for _ in 0..200 {
             assert_eq!(reader.read(&mut [0]).unwrap(), 1);

@@ -2,7 +2,7 @@ use std::io::{ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lzmakit_stream::io::{DecodeWriter, EncodeWriter};
-use lzmakit_testkit::{Moody, for_seeds, unblocked, write_patiently};
+use lzmakit_testkit::{FaultyIo, for_seeds, unblocked, write_patiently};
 
 use crate::toy::{Packer, Unpacker, packed, runs};
 
@@ -10,7 +10,8 @@ use crate::toy::{Packer, Unpacker, packed, runs};
 fn stalls_and_short_writes_lose_nothing_and_repeat_no_flush() {
     for_seeds(40, |rng| {
         let halves = [runs(rng), runs(rng)];
-        let mut encoder = EncodeWriter::new(Moody::stalling(vec![], rng.bits()), Packer::default());
+        let mut encoder =
+            EncodeWriter::new(FaultyIo::stalling(vec![], rng.bits()), Packer::default());
         write_patiently(&mut encoder, &halves[0], rng);
         unblocked(|| encoder.flush());
         let mut expected = packed(&halves[0]);
@@ -21,7 +22,7 @@ fn stalls_and_short_writes_lose_nothing_and_repeat_no_flush() {
         let stream = encoder.finish().unwrap().inner;
         assert_eq!(stream, [expected, packed(&halves[1])].concat());
 
-        let sink = Moody::stalling(vec![], rng.bits());
+        let sink = FaultyIo::stalling(vec![], rng.bits());
         let mut decoder = DecodeWriter::new(sink, Unpacker::default());
         write_patiently(&mut decoder, &stream, rng);
         unblocked(|| decoder.flush());
@@ -34,7 +35,8 @@ fn stalls_and_short_writes_lose_nothing_and_repeat_no_flush() {
 fn a_write_completes_an_abandoned_flush_first() {
     for_seeds(20, |rng| {
         let plain: Vec<u8> = (0..200_000).map(|i| i as u8).collect();
-        let mut encoder = EncodeWriter::new(Moody::stalling(vec![], rng.bits()), Packer::default());
+        let mut encoder =
+            EncodeWriter::new(FaultyIo::stalling(vec![], rng.bits()), Packer::default());
         for piece in plain.chunks(50_000) {
             write_patiently(&mut encoder, piece, rng);
             let _ = encoder.end_block();
@@ -70,7 +72,7 @@ fn drop_does_not_finish_during_a_panic() {
 
 #[test]
 fn drop_does_not_touch_a_sink_that_failed() {
-    let mut sink = Moody::failing_from(Vec::new(), 0, 1);
+    let mut sink = FaultyIo::failing_from(Vec::new(), 0, 1);
     let mut writer = EncodeWriter::new(&mut sink, Packer::default());
     writer.write_all(b"aaa").unwrap();
     assert_eq!(writer.flush().unwrap_err().kind(), ErrorKind::BrokenPipe);

@@ -8,9 +8,9 @@ mod splitter;
 
 use alloc::boxed::Box;
 
-use lzmakit_lzma_core::Ledger;
 #[cfg(feature = "threads")]
-use lzmakit_stream::parallel_decode::ParallelDecoder;
+use lzmakit_blocks::decode::ParallelDecoder;
+use lzmakit_lzma_core::Ledger;
 use lzmakit_stream::{Decode, Input, Result, Step};
 pub use options::XzDecoderOptions;
 pub(crate) use serial::SerialDecoder;

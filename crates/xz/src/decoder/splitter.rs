@@ -4,8 +4,8 @@
 
 use std::io::{self, BufRead};
 
+use lzmakit_blocks::decode::{ParallelDecoder, PieceCost, Scan, Splitter};
 use lzmakit_lzma2::{Boundary, ChunkScanner, heap_usage};
-use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
 
 use super::inner_threads::{InnerThreads, has_work_after_lzma2};
 use super::{SerialDecoder, XzDecoderOptions};

@@ -1,7 +1,7 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use lzmakit_stream::blocks::{BlockOutput, BlockWriter};
+use lzmakit_blocks::encode::{BlockOutput, BlockWriter};
 use lzmakit_stream::{Error, ErrorKind, Result};
 
 use super::XzOptions;

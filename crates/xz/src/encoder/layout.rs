@@ -3,11 +3,12 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use lzmakit_blocks::Cores;
+use lzmakit_blocks::encode::{BlockBudget, BlockPlan, BlockSize};
 use lzmakit_filters::FilteredEncoder;
 use lzmakit_lzma_core::LzmaOptions;
 use lzmakit_lzma2::Lzma2Encoder;
-use lzmakit_stream::blocks::{BlockBudget, BlockPlan, BlockSize};
-use lzmakit_stream::{Cores, Error, ErrorKind, Result, Threads};
+use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
 use super::options::{Cuts, default_block_size};
 use super::writer::{AutoFilter, Recipe};

@@ -10,8 +10,8 @@ use alloc::vec::Vec;
 
 pub use apart::EncodedBlock;
 use layout::Layout;
+use lzmakit_blocks::encode::{BlockEncoder, BlockFormat, BlockPlan, Progress};
 use lzmakit_filters::Filter;
-use lzmakit_stream::blocks::{BlockEncoder, BlockFormat, BlockPlan, Progress};
 use lzmakit_stream::{Encode, Flush, Result, Step, Threads};
 pub use options::{BlockSpec, XzOptions};
 use writer::{Recipe, Written, XzWriter};

@@ -3,10 +3,10 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use lzmakit_blocks::encode::{BlockOutput, BlockWriter};
 use lzmakit_filters::{Chain, Convert, Filter, FilteredEncoder};
 use lzmakit_lzma_core::LzmaOptions;
 use lzmakit_lzma2::Lzma2Encoder;
-use lzmakit_stream::blocks::{BlockOutput, BlockWriter};
 use lzmakit_stream::{Encode, Flush, Result};
 
 use crate::format::{padding_after, write};

@@ -1,6 +1,6 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
-use lzmakit_stream::seek::{BlockMap, BlockPlace, SeekReader};
+use lzmakit_blocks::seek::{BlockMap, BlockPlace, SeekReader};
 use lzmakit_stream::{Error, ErrorKind, Result};
 
 use super::block_decoder::BlockDecoder;

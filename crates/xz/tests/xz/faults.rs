@@ -4,7 +4,7 @@ use std::io::{Cursor, ErrorKind as Io, Read, Write};
 
 use lzmakit_stream::io::{DecodeReader, EncodeWriter};
 use lzmakit_stream::{ErrorKind, Threads};
-use lzmakit_testkit::{Moody, Rng, Split, data};
+use lzmakit_testkit::{FaultyIo, Rng, Split, data};
 use lzmakit_xz::{Architecture, Check, Index, SeekDecoder, XzDecoder, XzDecoderOptions, XzEncoder};
 
 use crate::reference::*;
@@ -61,7 +61,7 @@ fn a_failing_source_or_sink_gives_its_error() {
     let file = encode(&options, &data);
     for threads in [1, 3] {
         for call in 0..file.len() / 8000 {
-            let source = std::io::BufReader::new(Moody::failing_from(&file[..], call, 8000));
+            let source = std::io::BufReader::new(FaultyIo::failing_from(&file[..], call, 8000));
             let mut reader =
                 DecodeReader::new(source, XzDecoder::new(&on_threads(threads)).unwrap());
             assert_eq!(reader.read_to_end(&mut Vec::new()).unwrap_err().kind(), Io::BrokenPipe);
@@ -69,7 +69,7 @@ fn a_failing_source_or_sink_gives_its_error() {
             let encoder =
                 XzEncoder::new(&options.clone().with_threads(Threads::new(threads))).unwrap();
             let mut writer =
-                EncodeWriter::new(Moody::failing_from(Vec::new(), call, 8000), encoder);
+                EncodeWriter::new(FaultyIo::failing_from(Vec::new(), call, 8000), encoder);
             let outcome = writer.write_all(&data).and_then(|()| writer.try_finish());
             assert_eq!(outcome.unwrap_err().kind(), Io::BrokenPipe);
         }

@@ -1,10 +1,11 @@
 use core::fmt;
 use std::collections::VecDeque;
 
-use super::lanes::{Awaited, Lanes};
-use super::worker::Parcel;
+use lzmakit_stream::{Decode, Input, Result, Status, Step, Threads};
+
+use super::jobs::{Awaited, Jobs};
+use super::worker::Buffer;
 use super::{PieceCost, Scan, Splitter};
-use crate::{Decode, Input, Result, Status, Step, Threads};
 
 /// The output after which decoding moves to threads. Shorter data never pays for starting one.
 const SMALL_DATA: u64 = 64 << 10;
@@ -18,7 +19,7 @@ pub struct ParallelDecoder<S: Splitter> {
     splitter: S,
     threads: Threads,
     budget: u64,
-    lanes: Lanes<S::Decoder>,
+    jobs: Jobs<S::Decoder>,
     target: Target<S>,
     /// The cost of the piece being scanned.
     cost: PieceCost,
@@ -26,11 +27,11 @@ pub struct ParallelDecoder<S: Splitter> {
     serial_memory: u64,
     serial_output: u64,
     /// Input that was scanned, and is due to the decoder on the calling thread.
-    scanned: VecDeque<Parcel>,
+    scanned: VecDeque<Buffer>,
     is_scan_over: bool,
     /// The current piece stays on the calling thread.
     is_piece_serial: bool,
-    keeps_lone_lane: bool,
+    keeps_lone_job: bool,
     ended: Option<Result<Status>>,
 }
 
@@ -39,15 +40,15 @@ enum Target<S: Splitter> {
     /// To a decoder on the calling thread: at first, for a piece that has no other beside it,
     /// and for one too costly for the budget.
     Serial(S::Decoder),
-    /// To the newest lane.
-    Lane,
+    /// To the newest job.
+    Job,
     /// To a piece that has no decoder yet.
     Pending(S::Start),
-    /// Nowhere: the lanes have all that they will get.
+    /// Nowhere: the jobs have all that they will get.
     Closed,
-    /// To this decoder, once the lanes are done.
+    /// To this decoder, once the jobs are done.
     Queued(S::Decoder),
-    /// To the only lane's decoder, once that is back on the calling thread.
+    /// To the only job's decoder, once that is back on the calling thread.
     Recalled,
 }
 
@@ -60,7 +61,7 @@ struct Call<'a> {
 }
 
 impl<S: Splitter> ParallelDecoder<S> {
-    /// A decoder that keeps up to `threads` lanes busy, as far as `budget` bytes allow. A piece
+    /// A decoder that keeps up to `threads` jobs busy, as far as `budget` bytes allow. A piece
     /// that does not fit the budget is decoded on the calling thread.
     pub fn new(splitter: S, threads: Threads, budget: u64) -> Self {
         Self {
@@ -68,13 +69,13 @@ impl<S: Splitter> ParallelDecoder<S> {
             splitter,
             threads,
             budget,
-            lanes: Lanes::new(threads, budget),
+            jobs: Jobs::new(threads, budget),
             cost: PieceCost::default(),
             serial_memory: 0,
             serial_output: 0,
             is_scan_over: false,
             is_piece_serial: false,
-            keeps_lone_lane: false,
+            keeps_lone_job: false,
             scanned: VecDeque::new(),
             ended: None,
         }
@@ -83,8 +84,8 @@ impl<S: Splitter> ParallelDecoder<S> {
     /// Decodes on another thread even where there is only one piece, for a caller that has much to
     /// do with the output. Otherwise that costs more than it gains.
     #[must_use]
-    pub fn keeping_lone_lane(self) -> Self {
-        Self { keeps_lone_lane: true, ..self }
+    pub fn keeping_lone_job(self) -> Self {
+        Self { keeps_lone_job: true, ..self }
     }
 
     /// The splitter, which has seen all the input that was read.
@@ -102,19 +103,19 @@ impl<S: Splitter> ParallelDecoder<S> {
                 }
             }
             let awaited = self.distribute(call);
-            let received = self.lanes.receive(call.output, &mut call.written)?;
-            let may_ask = matches!(awaited, Awaited::Starvation) && !self.splitter.is_at_flush();
+            let received = self.jobs.receive(call.output, &mut call.written)?;
+            let may_ask = matches!(awaited, Awaited::CaughtUp) && !self.splitter.is_at_flush();
             match received {
                 Status::Done => return Ok(Status::Done),
-                // Input comes before output, or a long backlog would leave the other lanes idle.
+                // Input comes before output, or a long backlog would leave the other jobs idle.
                 _ if may_ask && (had_input || call.written > 0) => return Ok(Status::NeedsInput),
                 Status::NeedsOutput => return Ok(Status::NeedsOutput),
                 Status::NeedsInput => {}
             }
-            if matches!(awaited, Awaited::Starvation) && self.lanes.is_starved() {
+            if matches!(awaited, Awaited::CaughtUp) && self.jobs.is_caught_up() {
                 return Ok(Status::NeedsInput);
             }
-            self.lanes.wait(awaited);
+            self.jobs.wait(awaited);
         }
     }
 
@@ -124,10 +125,10 @@ impl<S: Splitter> ParallelDecoder<S> {
         if self.serial_output >= SMALL_DATA
             && !self.is_scan_over
             && !self.is_piece_serial
-            && self.lanes.has_room_for(cost)
-            && let Target::Serial(decoder) = core::mem::replace(&mut self.target, Target::Lane)
+            && self.jobs.has_room_for(cost)
+            && let Target::Serial(decoder) = core::mem::replace(&mut self.target, Target::Job)
         {
-            self.start_lane(decoder, cost);
+            self.start_job(decoder, cost);
             return None;
         }
         let Target::Serial(decoder) = &mut self.target else { return None };
@@ -136,15 +137,15 @@ impl<S: Splitter> ParallelDecoder<S> {
         let is_cut_short = room.len() > most;
         let room = if is_cut_short { &mut room[..most] } else { room };
         let step = match self.scanned.front() {
-            Some(parcel) => decoder.decode(parcel.unread(), room, Input::Continues),
+            Some(buffer) => decoder.decode(buffer.unread(), room, Input::Continues),
             None => decoder.decode(call.input, room, call.end),
         };
         call.written += step.written;
         self.serial_output += step.written as u64;
         let needs_input = step.status == Ok(Status::NeedsInput);
-        if let Some(parcel) = self.scanned.front_mut() {
-            parcel.start += step.read;
-            if parcel.unread().is_empty() {
+        if let Some(buffer) = self.scanned.front_mut() {
+            buffer.start += step.read;
+            if buffer.unread().is_empty() {
                 self.scanned.pop_front();
             }
             if needs_input {
@@ -175,43 +176,43 @@ impl<S: Splitter> ParallelDecoder<S> {
         }
     }
 
-    fn start_lane(&mut self, decoder: S::Decoder, cost: PieceCost) {
-        let refused = self.lanes.start(decoder, cost);
+    fn start_job(&mut self, decoder: S::Decoder, cost: PieceCost) {
+        let refused = self.jobs.start(decoder, cost);
         self.is_piece_serial = refused.is_some();
-        self.target = refused.map_or(Target::Lane, Target::Queued);
+        self.target = refused.map_or(Target::Job, Target::Queued);
     }
 
-    /// Gives the lanes all the input that they take, and says what holds up the rest.
+    /// Gives the jobs all the input that they take, and says what holds up the rest.
     fn distribute(&mut self, call: &mut Call<'_>) -> Awaited {
         loop {
             match core::mem::replace(&mut self.target, Target::Closed) {
-                Target::Lane => {
-                    self.target = Target::Lane;
-                    if let Some(awaited) = self.feed_lane(call) {
+                Target::Job => {
+                    self.target = Target::Job;
+                    if let Some(awaited) = self.feed_job(call) {
                         return awaited;
                     }
                 }
                 Target::Pending(start) => {
-                    let has_room = self.lanes.has_room_for(self.cost);
-                    if !has_room && !self.lanes.is_empty() {
+                    let has_room = self.jobs.has_room_for(self.cost);
+                    if !has_room && !self.jobs.is_empty() {
                         self.target = Target::Pending(start);
-                        return Awaited::LaneRoom(self.cost);
+                        return Awaited::JobRoom(self.cost);
                     }
-                    let spare = self.lanes.spare_decoder(self.cost);
+                    let spare = self.jobs.spare_decoder(self.cost);
                     let decoder = self.splitter.decoder(Some(start), spare);
                     self.serial_memory = self.cost.decoder;
                     if has_room {
-                        self.start_lane(decoder, self.cost);
+                        self.start_job(decoder, self.cost);
                     } else {
                         self.target = Target::Queued(decoder);
                     }
                 }
-                Target::Queued(decoder) if self.lanes.is_empty() => {
+                Target::Queued(decoder) if self.jobs.is_empty() => {
                     self.target = Target::Serial(decoder);
                     return Awaited::Output;
                 }
-                Target::Recalled if self.lanes.is_empty() => {
-                    if let Some((decoder, scanned)) = self.lanes.take_recalled() {
+                Target::Recalled if self.jobs.is_empty() => {
+                    if let Some((decoder, scanned)) = self.jobs.take_recalled() {
                         (self.target, self.scanned) = (Target::Serial(decoder), scanned);
                         self.is_piece_serial = true;
                     }
@@ -225,65 +226,65 @@ impl<S: Splitter> ParallelDecoder<S> {
         }
     }
 
-    fn feed_lane(&mut self, call: &mut Call<'_>) -> Option<Awaited> {
+    fn feed_job(&mut self, call: &mut Call<'_>) -> Option<Awaited> {
         if call.input.is_empty() {
             if call.end == Input::Continues {
-                return Some(Awaited::Starvation);
+                return Some(Awaited::CaughtUp);
             }
-            self.close_last_lane();
+            self.close_last_job();
             return None;
         }
-        let room = self.lanes.input_room().min(call.input.len());
+        let room = self.jobs.input_room().min(call.input.len());
         if room == 0 {
             return Some(Awaited::InputRoom);
         }
         let (count, scan) = self.splitter.scan(&call.input[..room]);
         let scanned;
         (scanned, call.input) = call.input.split_at(count);
-        self.lanes.feed(scanned);
+        self.jobs.feed(scanned);
         match scan {
             Scan::More if self.splitter.piece_size() > self.cost.backlog => {
-                self.lanes.withdraw_allowance();
-                self.recall_lone_lane();
+                self.jobs.withdraw_allowance();
+                self.recall_lone_job();
             }
             Scan::More => {}
             Scan::Cut(start, cost) => {
                 self.cost = cost;
-                self.close_lane(Input::Continues, Target::Pending(start));
+                self.close_job(Input::Continues, Target::Pending(start));
             }
             Scan::End => {
                 self.is_scan_over = true;
-                self.close_last_lane();
+                self.close_last_job();
             }
         }
         None
     }
 
-    fn close_last_lane(&mut self) {
-        if !self.recall_lone_lane() {
-            self.close_lane(Input::Ends, Target::Closed);
+    fn close_last_job(&mut self) {
+        if !self.recall_lone_job() {
+            self.close_job(Input::Ends, Target::Closed);
         }
     }
 
-    /// Takes the newest lane back if it is the only one, now that no other is in sight.
-    fn recall_lone_lane(&mut self) -> bool {
-        let is_lone = self.lanes.has_only_one() && !self.keeps_lone_lane;
+    /// Takes the newest job back if it is the only one, now that no other is in sight.
+    fn recall_lone_job(&mut self) -> bool {
+        let is_lone = self.jobs.has_only_one() && !self.keeps_lone_job;
         if is_lone {
-            self.lanes.recall();
+            self.jobs.recall();
             self.target = Target::Recalled;
         }
         is_lone
     }
 
-    fn close_lane(&mut self, end: Input, next: Target<S>) {
-        self.lanes.close(end);
+    fn close_job(&mut self, end: Input, next: Target<S>) {
+        self.jobs.close(end);
         self.target = next;
     }
 
-    /// Stops the lanes that are still at work.
+    /// Stops the jobs that are still at work.
     fn cancel(&mut self) {
-        if !self.lanes.is_empty() {
-            self.lanes = Lanes::new(self.threads, self.budget);
+        if !self.jobs.is_empty() {
+            self.jobs = Jobs::new(self.threads, self.budget);
         }
     }
 }
@@ -306,18 +307,18 @@ impl<S: Splitter> Decode for ParallelDecoder<S> {
         match &mut self.target {
             _ if self.ended.is_some() => &[],
             Target::Serial(decoder) => decoder.take_ready(),
-            _ => self.lanes.take_ready(),
+            _ => self.jobs.take_ready(),
         }
     }
 
     fn reset(&mut self) {
         self.cancel();
         self.splitter.reset();
-        // A decoder that a lane left behind is of use only if its memory is known.
+        // A decoder that a job left behind is of use only if its memory is known.
         let kept = PieceCost { decoder: self.serial_memory, backlog: 0 };
         let spare = match core::mem::replace(&mut self.target, Target::Closed) {
             Target::Serial(decoder) | Target::Queued(decoder) => Some(decoder),
-            _ => self.lanes.spare_decoder(kept),
+            _ => self.jobs.spare_decoder(kept),
         };
         self.target = Target::Serial(self.splitter.decoder(None, spare));
         self.cost = PieceCost::default();

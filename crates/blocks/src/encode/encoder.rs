@@ -1,11 +1,12 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
+
 use super::output::{grow, piece_size};
 #[cfg(feature = "threads")]
 use super::workers::Workers;
 use super::{BlockBudget, BlockFormat, BlockOutput, BlockWriter, Progress};
-use crate::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
 
 /// Encodes a stream of the format `F`. The bytes are the same for every [`BlockBudget`].
 pub struct BlockEncoder<F: BlockFormat> {

@@ -12,12 +12,12 @@ mod workers;
 
 use alloc::vec::Vec;
 
+use lzmakit_stream::Result;
+
 pub use budget::{BlockBudget, BlockSize};
 pub use encoder::BlockEncoder;
 pub use output::BlockOutput;
 pub use progress::Progress;
-
-use crate::Result;
 
 /// What surrounds the blocks of a stream. It stays on the calling thread.
 pub trait BlockFormat {

@@ -3,10 +3,10 @@
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
-use lzmakit_stream::blocks::{
+use lzmakit_blocks::decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+use lzmakit_blocks::encode::{
     BlockBudget, BlockEncoder, BlockFormat, BlockOutput, BlockPlan, BlockSize, BlockWriter,
 };
-use lzmakit_stream::parallel_decode::{ParallelDecoder, PieceCost, Scan, Splitter};
 use lzmakit_stream::{Decode, Input, Result, Status, Step, Threads};
 use lzmakit_testkit::{self as kit, Rng, Split, data};
 
@@ -15,13 +15,13 @@ const DECODER_MEMORY: u64 = 100 << 20;
 
 /// Counts the threads inside it. The first to enter wait until `expected` are there at once.
 #[derive(Debug, Default)]
-struct Meeting {
+struct Overlap {
     expected: usize,
     inside_and_most: Mutex<(usize, usize)>,
     entered: Condvar,
 }
 
-impl Meeting {
+impl Overlap {
     fn of(expected: usize) -> Arc<Self> {
         Arc::new(Self { expected, ..Self::default() })
     }
@@ -44,21 +44,21 @@ impl Meeting {
     }
 }
 
-/// Copies one piece, and is in the meeting meanwhile unless it is the first.
+/// Copies one piece, and counts in the overlap meanwhile unless it is the first.
 struct Copier {
-    meeting: Option<Arc<Meeting>>,
+    overlap: Option<Arc<Overlap>>,
     copied: usize,
 }
 
 impl Decode for Copier {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
         let count = input.len().min(output.len());
-        if let Some(meeting) = self.meeting.as_ref().filter(|_| count > 0) {
+        if let Some(overlap) = self.overlap.as_ref().filter(|_| count > 0) {
             if self.copied == 0 {
-                meeting.enter();
+                overlap.enter();
             }
             if self.copied + count == PIECE {
-                meeting.leave();
+                overlap.leave();
             }
         }
         self.copied += count;
@@ -75,7 +75,7 @@ impl Decode for Copier {
 }
 
 struct EvenPieces {
-    meeting: Arc<Meeting>,
+    overlap: Arc<Overlap>,
     backlog: u64,
     scanned: usize,
 }
@@ -100,7 +100,7 @@ impl Splitter for EvenPieces {
     }
 
     fn decoder(&self, start: Option<()>, _: Option<Copier>) -> Copier {
-        Copier { meeting: start.map(|()| Arc::clone(&self.meeting)), copied: 0 }
+        Copier { overlap: start.map(|()| Arc::clone(&self.overlap)), copied: 0 }
     }
 
     fn reset(&mut self) {}
@@ -109,7 +109,7 @@ impl Splitter for EvenPieces {
 #[test]
 fn pieces_overlap_as_far_as_threads_and_memory_allow() {
     let data = data::random(&mut Rng::new(1), 12 * PIECE);
-    let fitting = |lanes: u64| lanes * DECODER_MEMORY + (50 << 20);
+    let fitting = |jobs: u64| jobs * DECODER_MEMORY + (50 << 20);
     for (threads, budget, at_once) in [
         (2, u64::MAX, 2),
         (4, u64::MAX, 4),
@@ -118,15 +118,15 @@ fn pieces_overlap_as_far_as_threads_and_memory_allow() {
         (4, fitting(0), 1),
     ] {
         for split in [Split::Whole, Split::Random(budget)] {
-            let meeting = Meeting::of(at_once);
+            let overlap = Overlap::of(at_once);
             let splitter =
-                EvenPieces { meeting: Arc::clone(&meeting), backlog: 1 << 20, scanned: 0 };
+                EvenPieces { overlap: Arc::clone(&overlap), backlog: 1 << 20, scanned: 0 };
             let mut decoder = ParallelDecoder::new(splitter, Threads::new(threads), budget);
             assert!(kit::decode(&mut decoder, &data, split).unwrap() == data);
-            // Where no lane fits, the first decoder may take all the pieces.
-            assert_eq!(meeting.most().max(1), at_once);
+            // Where no job fits, the first decoder may take all the pieces.
+            assert_eq!(overlap.most().max(1), at_once);
             drop(decoder);
-            assert_eq!(Arc::strong_count(&meeting), 1, "a thread is left");
+            assert_eq!(Arc::strong_count(&overlap), 1, "a thread is left");
         }
     }
 }
@@ -137,16 +137,16 @@ fn pieces_longer_than_their_backlog_move_between_threads_and_lose_nothing() {
         let len = rng.within(0..=8 * PIECE);
         let data = data::random(rng, len);
         let backlog = rng.within(0..=PIECE) as u64;
-        let splitter = EvenPieces { meeting: Meeting::of(1), backlog, scanned: 0 };
+        let splitter = EvenPieces { overlap: Overlap::of(1), backlog, scanned: 0 };
         let mut decoder = ParallelDecoder::new(splitter, Threads::new(2), u64::MAX);
         assert!(kit::decode(&mut decoder, &data, Split::Random(rng.bits())).unwrap() == data);
     });
 }
 
-struct EvenBlocks(Arc<Meeting>);
+struct EvenBlocks(Arc<Overlap>);
 
 #[derive(Default)]
-struct CopyWriter(Arc<Meeting>);
+struct CopyWriter(Arc<Overlap>);
 
 impl BlockFormat for EvenBlocks {
     type Writer = CopyWriter;
@@ -155,7 +155,7 @@ impl BlockFormat for EvenBlocks {
 
     fn begin_stream(&mut self, _: &mut Vec<u8>) {}
 
-    fn plan(&mut self, _: u64) -> BlockPlan<Arc<Meeting>> {
+    fn plan(&mut self, _: u64) -> BlockPlan<Arc<Overlap>> {
         BlockPlan { size: PIECE as u64, can_sync: false, settings: Arc::clone(&self.0) }
     }
 
@@ -167,11 +167,11 @@ impl BlockFormat for EvenBlocks {
 }
 
 impl BlockWriter for CopyWriter {
-    type Settings = Arc<Meeting>;
+    type Settings = Arc<Overlap>;
     type Summary = ();
 
-    fn begin(&mut self, meeting: Arc<Meeting>, _: &mut BlockOutput<'_>) -> Result<()> {
-        self.0 = meeting;
+    fn begin(&mut self, overlap: Arc<Overlap>, _: &mut BlockOutput<'_>) -> Result<()> {
+        self.0 = overlap;
         self.0.enter();
         Ok(())
     }
@@ -193,11 +193,11 @@ fn blocks_overlap_as_far_as_threads_and_memory_allow() {
     for (limit, at_once) in [(u64::MAX, 4), (250 << 20, 2), (150 << 20, 1)] {
         let size = BlockSize::Streamed(PIECE as u64);
         let budget = BlockBudget::fit(Threads::new(4), limit, size, |_| Ok(100 << 20)).unwrap();
-        let meeting = Meeting::of(at_once);
-        let mut encoder = BlockEncoder::new(EvenBlocks(Arc::clone(&meeting)), budget);
+        let overlap = Overlap::of(at_once);
+        let mut encoder = BlockEncoder::new(EvenBlocks(Arc::clone(&overlap)), budget);
         assert!(kit::encode(&mut encoder, &data, Split::Random(limit)) == data);
-        assert_eq!(meeting.most(), at_once);
+        assert_eq!(overlap.most(), at_once);
         drop(encoder);
-        assert_eq!(Arc::strong_count(&meeting), 1, "a thread is left");
+        assert_eq!(Arc::strong_count(&overlap), 1, "a thread is left");
     }
 }

@@ -1,5 +1,6 @@
+use lzmakit_stream::{Limits, Result, Threads};
+
 use super::output::{capacity_for, piece_size};
-use crate::{Limits, Result, Threads};
 
 /// The most input in one block, and what becomes of the block's output meanwhile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +30,7 @@ impl BlockBudget {
     /// `writer_memory` gives the need of one writer that may use so many threads.
     ///
     /// # Errors
-    /// [`MemoryLimit`](crate::ErrorKind::MemoryLimit) if one thread does not fit, and the errors
+    /// [`MemoryLimit`](lzmakit_stream::ErrorKind::MemoryLimit) if one thread does not fit, and the errors
     /// of `writer_memory`.
     pub fn fit(
         threads: Threads,

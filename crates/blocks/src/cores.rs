@@ -1,7 +1,7 @@
 use alloc::sync::Arc;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use crate::Threads;
+use lzmakit_stream::Threads;
 
 /// A count of busy threads, shared by work on whole blocks and work inside a block.
 ///

@@ -6,7 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::vec::Vec;
 
-use crate::Threads;
+use lzmakit_stream::Threads;
 
 /// Tells a job that nobody will read its result. Long jobs poll it.
 #[derive(Debug, Default)]

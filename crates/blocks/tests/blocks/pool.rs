@@ -2,7 +2,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Barrier};
 use std::thread::yield_now;
 
-use lzmakit_stream::{Cancelled, Cores, OrderedPool, Threads};
+use lzmakit_blocks::{Cancelled, Cores, OrderedPool};
+use lzmakit_stream::Threads;
 
 #[test]
 fn jobs_overlap_and_results_keep_their_order() {

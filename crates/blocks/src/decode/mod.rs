@@ -1,16 +1,16 @@
 //! A threaded decoder for any format whose input can be cut into pieces that decode on their own.
 //!
 //! A [`Splitter`] walks the input on the calling thread without decoding it. Each piece then
-//! streams through an ordinary decoder on another thread, in a *lane*. Only those decoders
+//! streams through an ordinary decoder on another thread, in a *job*. Only those decoders
 //! produce bytes and errors, so both are the same as on one thread.
 
 mod decoder;
-mod lanes;
+mod jobs;
 mod worker;
 
-pub use decoder::ParallelDecoder;
+use lzmakit_stream::Decode;
 
-use crate::Decode;
+pub use decoder::ParallelDecoder;
 
 /// Finds the places where a second decoder could start.
 pub trait Splitter {

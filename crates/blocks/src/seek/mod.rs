@@ -5,9 +5,9 @@ mod reader;
 
 use core::ops::Range;
 
-pub use reader::SeekReader;
+use lzmakit_stream::{Decode, Result};
 
-use crate::{Decode, Result};
+pub use reader::SeekReader;
 
 /// Where one block is, by the word of an index that may be lying.
 #[derive(Clone, Debug, PartialEq, Eq)]

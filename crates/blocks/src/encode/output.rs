@@ -1,8 +1,9 @@
 use alloc::vec::Vec;
 use core::fmt;
 
+use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Result, Status, Threads};
+
 use super::Progress;
-use crate::{Encode, Error, ErrorKind, Flush, Result, Status, Threads};
 
 /// The least and the most room that an encoder is offered at a time. Room is zeroed first, so a
 /// small write is offered little.

@@ -1,8 +1,10 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
 
+use lzmakit_stream::Result;
+
 use super::{BlockBudget, BlockOutput, BlockWriter, Progress};
-use crate::{Cancelled, OrderedPool, Result};
+use crate::{Cancelled, OrderedPool};
 
 struct Job<W: BlockWriter> {
     settings: W::Settings,

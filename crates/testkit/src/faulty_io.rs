@@ -6,55 +6,55 @@ use crate::Rng;
 
 /// Wraps a reader or a writer with short transfers and errors that lose nothing.
 #[derive(Debug)]
-pub struct Moody<T> {
+pub struct FaultyIo<T> {
     /// The wrapped reader or writer.
     pub inner: T,
     /// The count of calls so far.
     pub calls: usize,
-    mood: Mood,
+    fault: Fault,
 }
 
 #[derive(Debug)]
-enum Mood {
+enum Fault {
     Stalling(Rng),
     FailingFrom { call: usize, piece: usize },
 }
 
-impl<T> Moody<T> {
+impl<T> FaultyIo<T> {
     /// Transfers random counts, and often returns `Interrupted` or `WouldBlock`.
     pub fn stalling(inner: T, seed: u64) -> Self {
-        Self { inner, calls: 0, mood: Mood::Stalling(Rng::new(seed)) }
+        Self { inner, calls: 0, fault: Fault::Stalling(Rng::new(seed)) }
     }
 
     /// Transfers up to `piece` bytes at a time, and returns `BrokenPipe` from call number `call` on.
     pub fn failing_from(inner: T, call: usize, piece: usize) -> Self {
-        Self { inner, calls: 0, mood: Mood::FailingFrom { call, piece } }
+        Self { inner, calls: 0, fault: Fault::FailingFrom { call, piece } }
     }
 
     fn allow(&mut self, wanted: usize) -> io::Result<usize> {
         self.calls += 1;
-        match &mut self.mood {
-            Mood::Stalling(rng) => match rng.within(0..=3) {
+        match &mut self.fault {
+            Fault::Stalling(rng) => match rng.within(0..=3) {
                 0 => Err(ErrorKind::Interrupted.into()),
                 1 => Err(ErrorKind::WouldBlock.into()),
                 _ => Ok(wanted.min(rng.size(4096))),
             },
-            Mood::FailingFrom { call, .. } if self.calls > *call => {
+            Fault::FailingFrom { call, .. } if self.calls > *call => {
                 Err(ErrorKind::BrokenPipe.into())
             }
-            Mood::FailingFrom { piece, .. } => Ok(wanted.min(*piece)),
+            Fault::FailingFrom { piece, .. } => Ok(wanted.min(*piece)),
         }
     }
 }
 
-impl<T: Read> Read for Moody<T> {
+impl<T: Read> Read for FaultyIo<T> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self.allow(buffer.len())?;
         self.inner.read(&mut buffer[..count])
     }
 }
 
-impl<T: Write> Write for Moody<T> {
+impl<T: Write> Write for FaultyIo<T> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.allow(bytes.len())?;
         self.inner.write(&bytes[..count])
@@ -66,7 +66,7 @@ impl<T: Write> Write for Moody<T> {
     }
 }
 
-impl<T: Seek> Seek for Moody<T> {
+impl<T: Seek> Seek for FaultyIo<T> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.allow(0)?;
         self.inner.seek(to)

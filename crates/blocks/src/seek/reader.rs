@@ -2,9 +2,10 @@ use core::fmt;
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 use std::vec::Vec;
 
+use lzmakit_stream::{Decode, Error, ErrorKind, Input, Status};
+
 use super::cache::Cache;
 use super::{BlockMap, BlockPlace};
-use crate::{Decode, Error, ErrorKind, Input, Status};
 
 /// The most that is read from the source at a time.
 const READ_SIZE: u64 = 64 << 10;

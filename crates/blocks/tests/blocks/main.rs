@@ -1,0 +1,4 @@
+//! The threading, over toy formats.
+
+mod parallel;
+mod pool;
