@@ -1,6 +1,6 @@
 use core::fmt;
 
-use lzmakit_lzma_core::Ledger;
+use lzmakit_lzma_core::Tracker;
 use lzmakit_stream::{Decode, Input, Limits, Step};
 
 use crate::lc_lp::MachineOf;
@@ -34,7 +34,7 @@ where
     format: F,
     machine: &'a mut MachineOf<F, LC_LP>,
     window: &'a mut [u8],
-    ledger: Ledger,
+    tracker: Tracker,
 }
 
 impl<'a, F: Format, const LC_LP: u32> Stream<'a, F, LC_LP>
@@ -47,7 +47,7 @@ where
         machine: &'a mut MachineOf<F, LC_LP>,
         window: &'a mut [u8],
     ) -> Self {
-        let mut stream = Self { format, machine, window, ledger: Ledger::new(Limits::NONE) };
+        let mut stream = Self { format, machine, window, tracker: Tracker::new(Limits::NONE) };
         stream.reset();
         stream
     }
@@ -57,7 +57,7 @@ where
     #[inline(always)]
     #[must_use]
     pub fn with_output_limit(mut self, bytes: u64) -> Self {
-        self.ledger.limit_output(bytes);
+        self.tracker.limit_output(bytes);
         self
     }
 }
@@ -67,15 +67,15 @@ where
     LcLp<LC_LP>: Supported,
 {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        let Self { format, machine, window, ledger } = self;
-        ledger.run(output, |output| format.decode(machine, *window, input, output, end))
+        let Self { format, machine, window, tracker } = self;
+        tracker.run(output, |output| format.decode(machine, *window, input, output, end))
     }
 
     #[inline(always)]
     fn reset(&mut self) {
-        self.ledger.reset();
+        self.tracker.reset();
         if let Err(error) = self.format.start(self.machine, self.window) {
-            self.ledger.fail(error);
+            self.tracker.fail(error);
         }
     }
 }
@@ -85,6 +85,6 @@ where
     LcLp<LC_LP>: Supported,
 {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Stream").field("ledger", &self.ledger).finish_non_exhaustive()
+        f.debug_struct("Stream").field("tracker", &self.tracker).finish_non_exhaustive()
     }
 }

@@ -5,7 +5,7 @@ use lzmakit_stream::{Decode, Input, Result, Step};
 #[cfg(feature = "threads")]
 use {
     crate::splitter::MemberSplitter, lzmakit_blocks::decode::ParallelDecoder,
-    lzmakit_lzma_core::Ledger,
+    lzmakit_lzma_core::Tracker,
 };
 
 use crate::LzipDecoderOptions;
@@ -35,7 +35,7 @@ pub struct LzipDecoder(Engine);
 enum Engine {
     Serial(SerialDecoder),
     #[cfg(feature = "threads")]
-    Parallel(Box<ParallelDecoder<MemberSplitter>>, Ledger),
+    Parallel(Box<ParallelDecoder<MemberSplitter>>, Tracker),
 }
 
 impl LzipDecoder {
@@ -49,7 +49,7 @@ impl LzipDecoder {
             let (splitter, limits) = (MemberSplitter::new(options), options.limits());
             let budget = limits.memory().min(options.threading_memory());
             let decoder = ParallelDecoder::new(splitter, options.threads(), budget);
-            return Ok(Self(Engine::Parallel(Box::new(decoder), Ledger::new(limits))));
+            return Ok(Self(Engine::Parallel(Box::new(decoder), Tracker::new(limits))));
         }
         Ok(Self(Engine::Serial(SerialDecoder::new(options))))
     }
@@ -66,25 +66,25 @@ impl Decode for LzipDecoder {
         match &mut self.0 {
             Engine::Serial(decoder) => decoder.decode(input, output, end),
             #[cfg(feature = "threads")]
-            Engine::Parallel(decoder, ledger) => {
-                ledger.run_placed(output, |output| decoder.decode(input, output, end))
+            Engine::Parallel(decoder, tracker) => {
+                tracker.run_placed(output, |output| decoder.decode(input, output, end))
             }
         }
     }
 
     #[cfg(feature = "threads")]
     fn take_ready(&mut self) -> &[u8] {
-        let Engine::Parallel(decoder, ledger) = &mut self.0 else { return &[] };
-        ledger.take_ready(|| decoder.take_ready())
+        let Engine::Parallel(decoder, tracker) = &mut self.0 else { return &[] };
+        tracker.take_ready(|| decoder.take_ready())
     }
 
     fn reset(&mut self) {
         match &mut self.0 {
             Engine::Serial(decoder) => decoder.reset(),
             #[cfg(feature = "threads")]
-            Engine::Parallel(decoder, ledger) => {
+            Engine::Parallel(decoder, tracker) => {
                 decoder.reset();
-                ledger.reset();
+                tracker.reset();
             }
         }
     }

@@ -1,6 +1,6 @@
 use alloc::boxed::Box;
 
-use lzmakit_lzma_core::{HeapLiterals, HeapWindow, Ledger};
+use lzmakit_lzma_core::{HeapLiterals, HeapWindow, Tracker};
 use lzmakit_stream::{Decode, Error, ErrorKind, Input, Status, Step};
 
 use crate::trailer_finder::TrailerFinder;
@@ -16,7 +16,7 @@ const LOOKAHEAD: usize = 32 << 10;
 #[derive(Debug)]
 pub(crate) struct SerialDecoder {
     members: Members,
-    ledger: Ledger,
+    tracker: Tracker,
     /// The offset in the file of this decoder's first byte.
     pub(crate) start: u64,
 }
@@ -42,13 +42,13 @@ impl SerialDecoder {
             walked: 0,
             walked_to_trailer: false,
         };
-        Self { members, ledger: Ledger::new(options.limits()), start: 0 }
+        Self { members, tracker: Tracker::new(options.limits()), start: 0 }
     }
 }
 
 impl Decode for SerialDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        let step = self.ledger.run(output, |output| self.members.decode(input, output, end));
+        let step = self.tracker.run(output, |output| self.members.decode(input, output, end));
         Step { status: step.status.map_err(|error| error.at(self.start + error.offset())), ..step }
     }
 
@@ -56,7 +56,7 @@ impl Decode for SerialDecoder {
         let members = &mut self.members;
         members.machine.reset();
         (members.finder, members.walked, members.walked_to_trailer) = Default::default();
-        self.ledger.reset();
+        self.tracker.reset();
         self.start = 0;
     }
 }

@@ -1,7 +1,7 @@
 use alloc::boxed::Box;
 
 use lzmakit_filters::{Chain, Convert, FilteredDecoder};
-use lzmakit_lzma_core::{HeapLiterals, HeapWindow, Ledger};
+use lzmakit_lzma_core::{HeapLiterals, HeapWindow, Tracker};
 use lzmakit_stream::{Decode, Error, ErrorKind, Input, Result, Status, Step};
 
 use crate::framing::LZMA86_FILTER;
@@ -24,7 +24,7 @@ use crate::{AloneMachine, Framing, LzmaDecoderOptions};
 #[derive(Debug)]
 pub struct LzmaDecoder {
     stream: Box<FilteredDecoder<Unfiltered>>,
-    ledger: Ledger,
+    tracker: Tracker,
     /// Whether the first byte of a .lzma86 header, which names the filter, is yet to come.
     awaits_filter: bool,
 }
@@ -47,10 +47,10 @@ impl LzmaDecoder {
     }
 
     fn with_chain(options: LzmaDecoderOptions, chain: Chain) -> Self {
-        let ledger = Ledger::new(options.limits());
+        let tracker = Tracker::new(options.limits());
         let awaits_filter = options.framing() == Framing::Lzma86;
         let inner = Unfiltered { machine: AloneMachine::new(), window: HeapWindow::new(), options };
-        Self { stream: Box::new(FilteredDecoder::new(inner, chain)), ledger, awaits_filter }
+        Self { stream: Box::new(FilteredDecoder::new(inner, chain)), tracker, awaits_filter }
     }
 }
 
@@ -62,7 +62,7 @@ impl Default for LzmaDecoder {
 
 impl Decode for LzmaDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        self.ledger.run(output, |output| {
+        self.tracker.run(output, |output| {
             if let (true, Some(&flag)) = (self.awaits_filter, input.first()) {
                 self.awaits_filter = false;
                 let filter = (flag == 1).then_some(LZMA86_FILTER);
@@ -85,7 +85,7 @@ impl Decode for LzmaDecoder {
 
     fn reset(&mut self) {
         self.stream.reset();
-        self.ledger.reset();
+        self.tracker.reset();
         self.awaits_filter = self.stream.get_ref().options.framing() == Framing::Lzma86;
     }
 }

@@ -45,7 +45,7 @@ impl<'a> Transfer<'a> {
 
 /// An LZMA decoder for containers to build on. Every call is given the same [`Window`].
 ///
-/// It keeps no limits and no offsets: see [`Ledger`](super::Ledger). A fault in the data is met
+/// It keeps no limits and no offsets: see [`Tracker`](super::Tracker). A fault in the data is met
 /// again by every later call, so a filter can deliver the bytes before it first.
 #[derive(Clone, Debug)]
 #[repr(C)]

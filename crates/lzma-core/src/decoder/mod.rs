@@ -9,12 +9,12 @@ mod fast;
 mod heap_window;
 mod history;
 mod info;
-mod ledger;
 mod literals;
 mod machine;
 mod packets;
 #[cfg(feature = "alloc")]
 mod raw;
+mod tracker;
 mod window;
 
 /// Whether this is a build for firmware, where bytes of code count for more than speed.
@@ -29,8 +29,8 @@ pub use {heap_window::HeapWindow, literals::HeapLiterals};
 #[doc(hidden)]
 pub use {
     info::StreamInfo,
-    ledger::Ledger,
     literals::{FixedLiterals, Literals},
     machine::{LzmaMachine, Transfer},
+    tracker::Tracker,
     window::{OutputWindow, Window},
 };

@@ -3,7 +3,7 @@ use alloc::sync::Arc;
 
 use lzmakit_stream::{Decode, Input, Limits, Result, Step};
 
-use super::{EndMarker, HeapLiterals, HeapWindow, Ledger, LzmaMachine, StreamInfo};
+use super::{EndMarker, HeapLiterals, HeapWindow, LzmaMachine, StreamInfo, Tracker};
 use crate::Properties;
 
 /// What a [`RawDecoder`] must be told, since raw LZMA has no header.
@@ -106,7 +106,7 @@ pub struct RawDecoder {
     options: RawDecoderOptions,
     machine: Box<LzmaMachine<HeapLiterals>>,
     window: HeapWindow,
-    ledger: Ledger,
+    tracker: Tracker,
 }
 
 impl RawDecoder {
@@ -120,7 +120,7 @@ impl RawDecoder {
             options: options.clone(),
             machine: Box::default(),
             window: HeapWindow::new(),
-            ledger: Ledger::new(options.limits),
+            tracker: Tracker::new(options.limits),
         };
         decoder.start()?;
         Ok(decoder)
@@ -142,21 +142,21 @@ impl RawDecoder {
 
     fn start(&mut self) -> Result<()> {
         let (info, preset) = self.options.info.after_preset(self.options.preset_dictionary());
-        self.ledger = Ledger::new(self.options.limits);
+        self.tracker = Tracker::new(self.options.limits);
         (self.options.limits.allow_memory(info.heap_usage()))
             .and_then(|()| self.machine.start(&mut self.window, &info))
             .and_then(|()| self.machine.preload(&mut self.window, preset))
-            .inspect_err(|&error| self.ledger.fail(error))
+            .inspect_err(|&error| self.tracker.fail(error))
     }
 }
 
 impl Decode for RawDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        self.ledger.run(output, |output| self.machine.decode(&mut self.window, input, output, end))
+        self.tracker.run(output, |output| self.machine.decode(&mut self.window, input, output, end))
     }
 
     fn reset(&mut self) {
-        // The ledger keeps a failure for the next call.
+        // The tracker keeps a failure for the next call.
         let _ = self.start();
     }
 }

@@ -3,7 +3,7 @@ use alloc::boxed::Box;
 
 #[cfg(feature = "threads")]
 use lzmakit_blocks::decode::{ParallelDecoder, PieceCost};
-use lzmakit_lzma_core::Ledger;
+use lzmakit_lzma_core::Tracker;
 use lzmakit_stream::{Decode, Input, Result, Step};
 
 use super::Lzma2DecoderOptions;
@@ -32,7 +32,7 @@ use super::splitter::ResetSplitter;
 pub struct Lzma2Decoder {
     options: Lzma2DecoderOptions,
     engine: Engine,
-    ledger: Ledger,
+    tracker: Tracker,
 }
 
 #[derive(Debug)]
@@ -52,7 +52,7 @@ impl Lzma2Decoder {
         let mut decoder = Self {
             options: options.clone(),
             engine: Engine::Serial(SerialDecoder::new()),
-            ledger: Ledger::new(options.limits()),
+            tracker: Tracker::new(options.limits()),
         };
         decoder.start()?;
         Ok(decoder)
@@ -74,10 +74,10 @@ impl Lzma2Decoder {
     }
 
     fn start(&mut self) -> Result<()> {
-        let Self { options, engine, ledger } = self;
-        *ledger = Ledger::new(options.limits());
+        let Self { options, engine, tracker } = self;
+        *tracker = Tracker::new(options.limits());
         (options.limits().allow_memory(Self::memory_usage(options)))
-            .inspect_err(|&error| ledger.fail(error))?;
+            .inspect_err(|&error| tracker.fail(error))?;
         #[cfg(feature = "threads")]
         {
             let may_be_long = options.size_bound().is_none_or(|size| size > PieceCost::MIN_PIECE);
@@ -98,7 +98,7 @@ impl Lzma2Decoder {
 
 impl Decode for Lzma2Decoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        self.ledger.run_placed(output, |output| match &mut self.engine {
+        self.tracker.run_placed(output, |output| match &mut self.engine {
             Engine::Serial(decoder) => decoder.decode(input, output, end),
             #[cfg(feature = "threads")]
             Engine::Parallel(decoder) => decoder.decode(input, output, end),
@@ -108,7 +108,7 @@ impl Decode for Lzma2Decoder {
     #[cfg(feature = "threads")]
     fn take_ready(&mut self) -> &[u8] {
         let Engine::Parallel(decoder) = &mut self.engine else { return &[] };
-        self.ledger.take_ready(|| decoder.take_ready())
+        self.tracker.take_ready(|| decoder.take_ready())
     }
 
     fn reset(&mut self) {
@@ -117,9 +117,9 @@ impl Decode for Lzma2Decoder {
             && Self::memory_usage(&self.options) <= self.options.limits().memory()
         {
             decoder.reset();
-            return self.ledger.reset();
+            return self.tracker.reset();
         }
-        // The ledger keeps a failure for the next call.
+        // The tracker keeps a failure for the next call.
         let _ = self.start();
     }
 }

@@ -2,7 +2,7 @@ use lzmakit_lzma2::Lzma2DecoderOptions;
 use lzmakit_stream::Threads;
 
 use crate::Check;
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 
 /// Threads for LZMA2 to use inside one block, and the memory that they may take.
 #[derive(Clone, Copy, Debug)]
@@ -12,32 +12,32 @@ pub(super) struct InnerThreads {
 }
 
 impl InnerThreads {
-    /// Whether the block that `framing` is at may gain by them.
-    pub(super) fn suit(framing: &Framing) -> bool {
-        may_have_resets(framing) || has_work_after_lzma2(framing)
+    /// Whether the block that `parser` is at may gain by them.
+    pub(super) fn suit(parser: &StreamParser) -> bool {
+        may_have_resets(parser) || has_work_after_lzma2(parser)
     }
 
     /// `options` with these threads, if they suit the block.
     pub(super) fn offer(
         self,
-        framing: &Framing,
+        parser: &StreamParser,
         options: Lzma2DecoderOptions,
     ) -> Lzma2DecoderOptions {
-        if !Self::suit(framing) {
+        if !Self::suit(parser) {
             return options;
         }
         let options = options.with_threads(self.threads).with_threading_memory(self.memory);
-        if has_work_after_lzma2(framing) { options.with_busy_caller() } else { options }
+        if has_work_after_lzma2(parser) { options.with_busy_caller() } else { options }
     }
 }
 
 /// Encoders that reset the dictionary inside a block do so after some four dictionaries.
-fn may_have_resets(framing: &Framing) -> bool {
-    let header = framing.header();
+fn may_have_resets(parser: &StreamParser) -> bool {
+    let header = parser.header();
     header.uncompressed_size().is_none_or(|size| size > 4 * u64::from(header.dictionary_size))
 }
 
 /// A CRC costs less than handing the data from one thread to another.
-pub(super) fn has_work_after_lzma2(framing: &Framing) -> bool {
-    !framing.header().filters().is_empty() || framing.check() == Some(Check::Sha256)
+pub(super) fn has_work_after_lzma2(parser: &StreamParser) -> bool {
+    !parser.header().filters().is_empty() || parser.check() == Some(Check::Sha256)
 }

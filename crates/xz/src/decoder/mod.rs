@@ -10,7 +10,7 @@ use alloc::boxed::Box;
 
 #[cfg(feature = "threads")]
 use lzmakit_blocks::decode::ParallelDecoder;
-use lzmakit_lzma_core::Ledger;
+use lzmakit_lzma_core::Tracker;
 use lzmakit_stream::{Decode, Input, Result, Step};
 pub use options::XzDecoderOptions;
 pub(crate) use serial::SerialDecoder;
@@ -18,7 +18,7 @@ pub(crate) use serial::SerialDecoder;
 pub use splitter::has_work_for_threads;
 
 use crate::Check;
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 
 /// Decodes an .xz file: every stream in it, unless told to stop after one.
 ///
@@ -44,7 +44,7 @@ use crate::machine::Framing;
 #[derive(Debug)]
 pub struct XzDecoder {
     engine: Engine,
-    ledger: Ledger,
+    tracker: Tracker,
     ignores_check: bool,
 }
 
@@ -70,26 +70,26 @@ impl XzDecoder {
             2.. => Engine::Parallel(Box::new(splitter::BlockSplitter::into_decoder(options))),
             _ => Engine::Serial(Box::new(SerialDecoder::new(options))),
         };
-        let ledger = Ledger::new(options.limits());
-        Self { engine, ledger, ignores_check: options.ignores_check() }
+        let tracker = Tracker::new(options.limits());
+        Self { engine, tracker, ignores_check: options.ignores_check() }
     }
 
     /// The check of the stream being read, once its header has been.
     pub fn check(&self) -> Option<Check> {
-        self.framing().check()
+        self.parser().check()
     }
 
     /// A check of an unknown kind that some stream so far has had. That stream decodes, but
     /// nothing has verified it. Always `None` if checks are ignored.
     pub fn unverified_check(&self) -> Option<Check> {
-        self.framing().unknown_check().filter(|_| !self.ignores_check)
+        self.parser().unknown_check().filter(|_| !self.ignores_check)
     }
 
-    fn framing(&self) -> &Framing {
+    fn parser(&self) -> &StreamParser {
         match &self.engine {
-            Engine::Serial(decoder) => decoder.framing(),
+            Engine::Serial(decoder) => decoder.parser(),
             #[cfg(feature = "threads")]
-            Engine::Parallel(decoder) => decoder.splitter().framing(),
+            Engine::Parallel(decoder) => decoder.splitter().parser(),
         }
     }
 }
@@ -112,15 +112,16 @@ impl Default for XzDecoder {
 
 impl Decode for XzDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        self.ledger.run_placed(output, |output| self.engine.as_decoder().decode(input, output, end))
+        self.tracker
+            .run_placed(output, |output| self.engine.as_decoder().decode(input, output, end))
     }
 
     fn take_ready(&mut self) -> &[u8] {
-        self.ledger.take_ready(|| self.engine.as_decoder().take_ready())
+        self.tracker.take_ready(|| self.engine.as_decoder().take_ready())
     }
 
     fn reset(&mut self) {
         self.engine.as_decoder().reset();
-        self.ledger.reset();
+        self.tracker.reset();
     }
 }

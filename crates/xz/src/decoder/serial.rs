@@ -5,7 +5,7 @@ use lzmakit_stream::{Decode, ErrorKind, Input, Limits, Result, Status, Step};
 
 use super::XzDecoderOptions;
 use super::inner_threads::InnerThreads;
-use crate::machine::{AnyCheck, Container, Framing, Payload, Verify};
+use crate::machine::{AnyCheck, Container, Payload, StreamParser, Verify};
 
 /// Decodes a file from its start, or from any place whose framing is known. It gives errors their
 /// offsets, but neither latches them nor limits the output.
@@ -35,7 +35,7 @@ struct HeapPayload {
 impl SerialDecoder {
     pub(crate) fn new(options: &XzDecoderOptions) -> Self {
         let container = Container {
-            framing: Framing::new(),
+            parser: StreamParser::new(),
             is_single_stream: options.is_single_stream(),
             verifier: if options.ignores_check() { AnyCheck::IGNORING } else { AnyCheck::NEW },
         };
@@ -50,11 +50,11 @@ impl SerialDecoder {
         Self { container, payload, position: 0, is_start_due: false }
     }
 
-    /// Goes to the place `position`, where the parser is in the state `framing`. That is not
+    /// Goes to the place `position`, where the parser is in the state `parser`. That is not
     /// inside a block's data, but may be at its start.
-    pub(crate) fn resume(&mut self, framing: Framing, position: u64) {
-        self.is_start_due = framing.is_in_data();
-        self.container.framing = framing;
+    pub(crate) fn resume(&mut self, parser: StreamParser, position: u64) {
+        self.is_start_due = parser.is_in_data();
+        self.container.parser = parser;
         self.position = position;
         self.payload.inner_threads = None;
         self.payload.read_past_error = 0;
@@ -65,8 +65,8 @@ impl SerialDecoder {
         self.payload.inner_threads = inner_threads;
     }
 
-    pub(crate) fn framing(&self) -> &Framing {
-        &self.container.framing
+    pub(crate) fn parser(&self) -> &StreamParser {
+        &self.container.parser
     }
 
     pub(crate) fn position(&self) -> u64 {
@@ -80,7 +80,7 @@ impl Decode for SerialDecoder {
         let mut step = Transfer::step(input, output, end, |transfer| {
             if core::mem::take(&mut self.is_start_due) {
                 self.container.start_verifier()?;
-                self.payload.start(&self.container.framing)?;
+                self.payload.start(&self.container.parser)?;
             }
             self.container.run(&mut self.payload, transfer, end)
         });
@@ -91,32 +91,32 @@ impl Decode for SerialDecoder {
     }
 
     fn take_ready(&mut self) -> &[u8] {
-        let Container { framing, verifier, .. } = &mut self.container;
+        let Container { parser, verifier, .. } = &mut self.container;
         let is_plain_data =
-            framing.is_in_data() && !self.is_start_due && framing.header().filters().is_empty();
+            parser.is_in_data() && !self.is_start_due && parser.header().filters().is_empty();
         let Some(decoder) = self.payload.decoder.as_mut().filter(|_| is_plain_data) else {
             return &[];
         };
         let ready = decoder.get_mut().take_ready();
         verifier.update(ready);
-        framing.count_data(0, ready.len() as u64);
+        parser.count_data(0, ready.len() as u64);
         ready
     }
 
     fn reset(&mut self) {
-        self.resume(Framing::new(), 0);
+        self.resume(StreamParser::new(), 0);
     }
 }
 
 impl Payload for HeapPayload {
-    fn start(&mut self, framing: &Framing) -> Result<()> {
-        let header = framing.header();
+    fn start(&mut self, parser: &StreamParser) -> Result<()> {
+        let header = parser.header();
         let mut options = Lzma2DecoderOptions::new(header.dictionary_size).with_limits(self.limits);
         if let Some(size) = header.uncompressed_size() {
             options = options.with_size_bound(size);
         }
         if let Some(inner_threads) = self.inner_threads.take() {
-            options = inner_threads.offer(framing, options);
+            options = inner_threads.offer(parser, options);
         }
         let decoder = match &mut self.decoder {
             Some(decoder) => decoder.get_mut().restart(&options).map(|()| decoder)?,

@@ -10,7 +10,7 @@ use lzmakit_lzma2::{Boundary, ChunkScanner, heap_usage};
 use super::inner_threads::{InnerThreads, has_work_after_lzma2};
 use super::{SerialDecoder, XzDecoderOptions};
 use crate::format::{BlockFields, Faulty};
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 
 const MIN_PIECE: u64 = PieceCost::MIN_PIECE;
 /// The output kept for a block of unknown size is four dictionaries, the largest block that the
@@ -29,7 +29,7 @@ pub(super) struct BlockSplitter {
 /// Where the splitter is in a file, and what it has seen.
 #[derive(Debug)]
 struct Walk {
-    framing: Framing,
+    parser: StreamParser,
     chunks: ChunkScanner,
     position: u64,
     /// What the current piece's finished blocks decode to.
@@ -43,7 +43,7 @@ struct Walk {
 /// The parser's state at the start of a piece.
 #[derive(Debug)]
 pub(super) struct PieceStart {
-    framing: Framing,
+    parser: StreamParser,
     position: u64,
     has_inner_threads: bool,
 }
@@ -51,7 +51,7 @@ pub(super) struct PieceStart {
 impl Walk {
     fn new() -> Self {
         Self {
-            framing: Framing::new(),
+            parser: StreamParser::new(),
             chunks: ChunkScanner::default(),
             position: 0,
             piece_size: 0,
@@ -65,8 +65,8 @@ impl Walk {
         let size = core::mem::take(&mut self.chunks).size();
         self.piece_size += size;
         self.largest_block = self.largest_block.max(size);
-        self.framing.count_data(0, size);
-        self.framing.end_data()
+        self.parser.count_data(0, size);
+        self.parser.end_data()
     }
 }
 
@@ -91,8 +91,8 @@ pub fn has_work_for_threads(mut input: impl BufRead) -> io::Result<bool> {
         input.consume(count);
         let is_cut = matches!(scan, Scan::Cut(..));
         pieces += u32::from(is_cut);
-        let Walk { framing, has_resets, .. } = &splitter.walk;
-        let has_work = pieces > 1 || *has_resets || (is_cut && has_work_after_lzma2(framing));
+        let Walk { parser, has_resets, .. } = &splitter.walk;
+        let has_work = pieces > 1 || *has_resets || (is_cut && has_work_after_lzma2(parser));
         if has_work || matches!(scan, Scan::End) {
             return Ok(has_work);
         }
@@ -106,8 +106,8 @@ impl BlockSplitter {
         ParallelDecoder::new(splitter, options.threads(), budget)
     }
 
-    pub(super) fn framing(&self) -> &Framing {
-        &self.walk.framing
+    pub(super) fn parser(&self) -> &StreamParser {
+        &self.walk.parser
     }
 
     fn inner_threads(&self) -> InnerThreads {
@@ -117,9 +117,9 @@ impl BlockSplitter {
     /// Advances `input` by one byte of framing or one stretch of data.
     fn step(&mut self, input: &mut &[u8]) -> Faulty<Scan<PieceStart>> {
         let (walk, unread) = (&mut self.walk, input.len());
-        if walk.framing.is_in_data() {
+        if walk.parser.is_in_data() {
             let boundary = walk.chunks.scan(input);
-            walk.framing.count_data(unread - input.len(), 0);
+            walk.parser.count_data(unread - input.len(), 0);
             walk.position += (unread - input.len()) as u64;
             match boundary {
                 Boundary::None => {}
@@ -131,10 +131,10 @@ impl BlockSplitter {
         }
         let Some(&byte) = input.split_off_first() else { return Ok(Scan::More) };
         walk.position += 1;
-        walk.framing.push(byte, &())?;
-        Ok(if walk.framing.is_in_data() {
+        walk.parser.push(byte, &())?;
+        Ok(if walk.parser.is_in_data() {
             self.begin_block()
-        } else if self.options.is_single_stream() && walk.framing.is_after_stream() {
+        } else if self.options.is_single_stream() && walk.parser.is_after_stream() {
             Scan::End
         } else {
             Scan::More
@@ -145,8 +145,8 @@ impl BlockSplitter {
         // Only a first block may be the only one; later ones are judged by the block before.
         let may_need_them =
             core::mem::take(&mut self.walk.has_resets) || self.walk.piece_cost.is_none();
-        let header = self.walk.framing.header();
-        let has_inner_threads = may_need_them && InnerThreads::suit(&self.walk.framing);
+        let header = self.walk.parser.header();
+        let has_inner_threads = may_need_them && InnerThreads::suit(&self.walk.parser);
         let mut cost = self.cost_from(header);
         let is_covered =
             |piece: PieceCost| cost.decoder <= piece.decoder && cost.backlog <= piece.backlog;
@@ -157,8 +157,8 @@ impl BlockSplitter {
         if has_inner_threads {
             cost.decoder = cost.decoder.saturating_add(self.inner_threads().memory);
         }
-        let (framing, position) = (self.walk.framing.clone(), self.walk.position);
-        Scan::Cut(PieceStart { framing, position, has_inner_threads }, cost)
+        let (parser, position) = (self.walk.parser.clone(), self.walk.position);
+        Scan::Cut(PieceStart { parser, position, has_inner_threads }, cost)
     }
 
     /// The cost of a piece that starts with this block, and may go on with small ones like it.
@@ -205,10 +205,10 @@ impl Splitter for BlockSplitter {
 
     fn decoder(&self, start: Option<PieceStart>, spare: Option<SerialDecoder>) -> SerialDecoder {
         let file_start =
-            PieceStart { framing: Framing::new(), position: 0, has_inner_threads: true };
-        let PieceStart { framing, position, has_inner_threads } = start.unwrap_or(file_start);
+            PieceStart { parser: StreamParser::new(), position: 0, has_inner_threads: true };
+        let PieceStart { parser, position, has_inner_threads } = start.unwrap_or(file_start);
         let mut decoder = spare.unwrap_or_else(|| SerialDecoder::new(&self.options));
-        decoder.resume(framing, position);
+        decoder.resume(parser, position);
         decoder.use_in_next_block(has_inner_threads.then(|| self.inner_threads()));
         decoder
     }

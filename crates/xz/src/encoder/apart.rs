@@ -7,7 +7,7 @@ use lzmakit_stream::{Error, ErrorKind, Result};
 use super::XzOptions;
 use super::layout::Layout;
 use super::writer::{Recipe, XzWriter};
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 use crate::{BlockEntry, Check, StreamJoiner};
 
 /// One block that was encoded on its own, for a [`StreamJoiner`] to put in a stream.
@@ -62,10 +62,11 @@ impl EncodedBlock {
     /// `Truncated`, `Corrupt` or `Unsupported` if the bytes are not one whole block whose header
     /// has both sizes.
     pub fn from_bytes(bytes: Vec<u8>, check: Check) -> Result<Self> {
-        let header = Framing::at_block(check).read_block_header(&bytes)?.map(crate::BlockHeader);
+        let header =
+            StreamParser::at_block(check).read_block_header(&bytes)?.map(crate::BlockHeader);
         let sizes = header.and_then(|header| {
-            let framing = u64::from(header.size()) + check.size() as u64;
-            Some((framing + header.compressed_size()?, header.uncompressed_size()?))
+            let parser = u64::from(header.size()) + check.size() as u64;
+            Some((parser + header.compressed_size()?, header.uncompressed_size()?))
         });
         let sizeless = Error::new(ErrorKind::Unsupported, "the block's header lacks its sizes");
         let (unpadded, uncompressed) = sizes.ok_or(sizeless)?;

@@ -1,7 +1,7 @@
 use lzmakit_filters::{Architecture, Filter};
 use lzmakit_stream::Result;
 
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 
 /// The most filters that may come before LZMA2.
 pub(crate) const MAX_FILTERS: usize = 3;
@@ -64,7 +64,7 @@ impl BlockHeader {
     /// # Errors
     /// Those that decoding these bytes gives; `Truncated` if they end before the header does.
     pub fn first(file_start: &[u8]) -> Result<Option<Self>> {
-        Ok(Framing::new().read_block_header(file_start)?.map(Self))
+        Ok(StreamParser::new().read_block_header(file_start)?.map(Self))
     }
 
     /// The size of the header itself.

@@ -3,7 +3,7 @@ use lzmakit_stream::{Decode, Error, ErrorKind, Input, Status, Step};
 use super::BlockEntry;
 use crate::XzDecoderOptions;
 use crate::decoder::SerialDecoder;
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 
 /// Decodes one block, and holds it to its index entry. Its input ends where the block should.
 #[derive(Debug)]
@@ -29,7 +29,7 @@ impl BlockDecoder {
     /// The memory that the block takes to decode, once its header has been read.
     #[cfg(feature = "std")]
     pub(super) fn memory_needed(&self) -> u64 {
-        crate::BlockHeader(*self.decoder.framing().header()).memory_needed()
+        crate::BlockHeader(*self.decoder.parser().header()).memory_needed()
     }
 }
 
@@ -41,7 +41,7 @@ impl Decode for BlockDecoder {
         let is_as_listed = match step.status {
             Ok(Status::NeedsInput) if end == Input::Ends => {
                 step.status = Ok(Status::Done);
-                self.decoder.framing().sole_block() == Some(self.entry.record)
+                self.decoder.parser().sole_block() == Some(self.entry.record)
             }
             Ok(Status::NeedsOutput) => self.output_left > 0,
             Ok(Status::Done) => false,
@@ -55,7 +55,7 @@ impl Decode for BlockDecoder {
     }
 
     fn reset(&mut self) {
-        self.decoder.resume(Framing::at_block(self.entry.check()), self.entry.offset());
+        self.decoder.resume(StreamParser::at_block(self.entry.check()), self.entry.offset());
         self.output_left = self.entry.uncompressed_size();
     }
 }

@@ -6,7 +6,7 @@ use lzmakit_stream::{Error, ErrorKind, Limits};
 
 use super::BlockEntry;
 use super::read::{read_at, read_index};
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 use crate::{BlockHeader, Check};
 
 /// The streams and blocks of a file, read from its end without decoding anything.
@@ -186,15 +186,15 @@ impl BlockEntry {
         let bytes = &mut buffer[..self.total_size().min(1024) as usize];
         read_at(source, self.offset, bytes)?;
         let mismatch = Error::new(ErrorKind::Corrupt, "a block's header differs from the index");
-        let header = match Framing::at_block(self.check()).read_block_header(bytes) {
+        let header = match StreamParser::at_block(self.check()).read_block_header(bytes) {
             Ok(Some(fields)) => BlockHeader(fields),
             Err(error) if error.kind() != ErrorKind::Truncated => {
                 return Err(error.at(self.offset + error.offset()).into());
             }
             _ => return Err(mismatch.at(self.offset).into()),
         };
-        let framing = u64::from(header.size()) + self.check().size() as u64;
-        let compressed_size = self.unpadded_size().saturating_sub(framing);
+        let parser = u64::from(header.size()) + self.check().size() as u64;
+        let compressed_size = self.unpadded_size().saturating_sub(parser);
         let agrees = compressed_size > 0
             && header.compressed_size().is_none_or(|size| size == compressed_size)
             && header.uncompressed_size().is_none_or(|size| size == self.uncompressed_size());

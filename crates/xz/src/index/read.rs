@@ -9,7 +9,7 @@ use lzmakit_stream::{Error, ErrorKind, Limits};
 use super::{BlockEntry, Index, StreamEntry};
 use crate::Check;
 use crate::format::{CRC32_RESIDUE, FOOTER_MAGIC, FRAME_LEN, Fault, padding_after, vli};
-use crate::machine::Framing;
+use crate::machine::StreamParser;
 
 const FRAME: u64 = FRAME_LEN as u64;
 /// The indicator, a count of zero, padding and the CRC32.
@@ -79,16 +79,16 @@ impl<R: Read + Seek> IndexReader<'_, R> {
 
     /// The check that the stream header at `start` names.
     fn stream_header(&mut self, start: u64) -> io::Result<Option<Check>> {
-        let mut framing: Framing = Framing::new();
+        let mut parser: StreamParser = StreamParser::new();
         for offset in start..start + FRAME {
-            match framing.push(self.byte(offset)?, &()).map_err(Error::from) {
+            match parser.push(self.byte(offset)?, &()).map_err(Error::from) {
                 Err(error) if error.kind() == ErrorKind::NotThisFormat && start > 0 => {
                     return Err(corrupt("no stream starts where its index says", start));
                 }
                 pushed => pushed.map_err(|error| error.at(offset))?,
             }
         }
-        Ok(framing.check())
+        Ok(parser.check())
     }
 
     /// Adds the stream whose padding ends at `padded_end`, and returns its start.

@@ -1,13 +1,13 @@
 use lzmakit_lzma_core::Transfer;
 use lzmakit_stream::{Input, Result, Status};
 
-use super::{Framing, Verify};
+use super::{StreamParser, Verify};
 use crate::format::{Check, Fault, MAX_FILTERS};
 
 /// Turns the compressed data of blocks into their decoded bytes: LZMA2, then the filters.
 pub(crate) trait Payload<const FILTERS: usize = MAX_FILTERS> {
-    /// Gets ready for the block whose header `framing` has just read.
-    fn start(&mut self, framing: &Framing<FILTERS>) -> Result<()>;
+    /// Gets ready for the block whose header `parser` has just read.
+    fn start(&mut self, parser: &StreamParser<FILTERS>) -> Result<()>;
 
     /// Moves `transfer` on. `Done` comes right after the last byte of the block's data.
     fn run(&mut self, transfer: &mut Transfer<'_>) -> Result<Status>;
@@ -18,14 +18,14 @@ pub(crate) trait Payload<const FILTERS: usize = MAX_FILTERS> {
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(crate) struct Container<V, const FILTERS: usize = MAX_FILTERS> {
-    pub(crate) framing: Framing<FILTERS>,
+    pub(crate) parser: StreamParser<FILTERS>,
     pub(crate) is_single_stream: bool,
     pub(crate) verifier: V,
 }
 
 impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
     pub(crate) const fn new() -> Self {
-        Self { framing: Framing::new(), is_single_stream: false, verifier: V::NEW }
+        Self { parser: StreamParser::new(), is_single_stream: false, verifier: V::NEW }
     }
 
     /// Moves `transfer` on as far as it can go. A faulty byte of the framing is not read.
@@ -37,20 +37,20 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
         end: Input,
     ) -> Result<Status> {
         let fault = loop {
-            let outcome = if self.framing.is_in_data() {
+            let outcome = if self.parser.is_in_data() {
                 match self.run_data(payload, transfer)? {
-                    Status::Done => self.framing.end_data(),
+                    Status::Done => self.parser.end_data(),
                     // A block that is short of input may have been wrong about its size all along.
-                    Status::NeedsInput if end == Input::Ends => match self.framing.allow_data() {
+                    Status::NeedsInput if end == Input::Ends => match self.parser.allow_data() {
                         Ok(()) => return Ok(Status::NeedsInput),
                         overrun => overrun,
                     },
                     status => return Ok(status),
                 }
-            } else if self.framing.is_after_stream()
+            } else if self.parser.is_after_stream()
                 && (self.is_single_stream || (transfer.input.is_empty() && end == Input::Ends))
             {
-                match self.framing.end_padding() {
+                match self.parser.end_padding() {
                     Ok(()) => return Ok(Status::Done),
                     misaligned => misaligned,
                 }
@@ -58,12 +58,12 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
                 let Some((&byte, rest)) = transfer.input.split_first() else {
                     return Ok(Status::NeedsInput);
                 };
-                let mut outcome = self.framing.push(byte, &self.verifier);
+                let mut outcome = self.parser.push(byte, &self.verifier);
                 if outcome.is_ok() {
                     transfer.input = rest;
-                    if self.framing.is_in_data() {
+                    if self.parser.is_in_data() {
                         outcome = self.start_verifier();
-                        payload.start(&self.framing)?;
+                        payload.start(&self.parser)?;
                     }
                 }
                 outcome
@@ -77,7 +77,7 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
 
     /// Starts the check of the block whose header has just been read.
     pub(crate) fn start_verifier(&mut self) -> core::result::Result<(), Fault> {
-        let id = self.framing.check_id();
+        let id = self.parser.check_id();
         let is_known = self.verifier.start(id) || id == Check::None.id();
         Fault::unsupported("the stream's check is not in this build").unless(is_known)
     }
@@ -91,7 +91,7 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
         let status = payload.run(transfer);
         let decoded = transfer.output.get(written..transfer.written).unwrap_or_default();
         self.verifier.update(decoded);
-        self.framing.count_data(unread - transfer.input.len(), decoded.len() as u64);
+        self.parser.count_data(unread - transfer.input.len(), decoded.len() as u64);
         status
     }
 }

@@ -3,7 +3,7 @@ use lzmakit_lzma_core::{Literals, Transfer, Window};
 use lzmakit_lzma2::Lzma2Machine;
 use lzmakit_stream::{Input, Result, Status, Step};
 
-use super::{Container, Framing, Payload, Verify};
+use super::{Container, Payload, StreamParser, Verify};
 use crate::Check;
 
 /// An .xz decoder that owns no window and needs no allocator, used as an [`Lzma2Machine`] is.
@@ -43,12 +43,12 @@ impl<L: Literals, V: Verify, C: Convert, const FILTERS: usize> XzMachine<L, V, C
     /// Returns to the start of a file, and to reading all its streams.
     pub fn reset(&mut self) {
         self.container.is_single_stream = false;
-        self.container.framing.reset();
+        self.container.parser.reset();
     }
 
     /// The check of the stream, once its header has been read.
     pub fn check(&self) -> Option<Check> {
-        self.container.framing.check()
+        self.container.parser.check()
     }
 
     /// Decodes as [`Decode::decode`](lzmakit_stream::Decode::decode) does, with errors at offset
@@ -80,8 +80,8 @@ impl<L: Literals, V: Verify, C: Convert, const FILTERS: usize> XzMachine<L, V, C
 impl<L: Literals, C: Convert, W: Window + ?Sized, const FILTERS: usize> Payload<FILTERS>
     for (&mut Blocks<L, C, FILTERS>, &mut W)
 {
-    fn start(&mut self, framing: &Framing<FILTERS>) -> Result<()> {
-        let header = framing.header();
+    fn start(&mut self, parser: &StreamParser<FILTERS>) -> Result<()> {
+        let header = parser.header();
         let (blocks, window) = self;
         if let Some(carry) = blocks.carry.first_mut() {
             carry.clear();

@@ -29,7 +29,7 @@ const FILTER_COUNT: u8 = 0x03;
 /// come first, where Thumb's short instructions reach them.
 #[derive(Clone, Debug)]
 #[repr(C)]
-pub(crate) struct Framing<const FILTERS: usize = MAX_FILTERS> {
+pub(crate) struct StreamParser<const FILTERS: usize = MAX_FILTERS> {
     field: Field,
     /// The bytes that the field has, and those of them that are in `value`.
     width: u8,
@@ -63,7 +63,7 @@ pub(crate) struct Framing<const FILTERS: usize = MAX_FILTERS> {
     unknown_check: Option<Check>,
 }
 
-impl<const FILTERS: usize> Framing<FILTERS> {
+impl<const FILTERS: usize> StreamParser<FILTERS> {
     pub(crate) const fn new() -> Self {
         Self {
             field: Field::Magic,
@@ -439,12 +439,12 @@ impl<const FILTERS: usize> Framing<FILTERS> {
 }
 
 #[cfg(feature = "alloc")]
-impl Framing {
+impl StreamParser {
     /// A parser for one block, apart from its stream.
     pub(crate) fn at_block(check: Check) -> Self {
-        let mut framing = Self { stream_flags: u16::from(check.id()) << 8, ..Self::new() };
-        framing.enter(Field::BlockStart);
-        framing
+        let mut parser = Self { stream_flags: u16::from(check.id()) << 8, ..Self::new() };
+        parser.enter(Field::BlockStart);
+        parser
     }
 
     /// The latest check that was of an unknown kind, in any stream so far.

@@ -3,15 +3,15 @@ use lzmakit_stream::{Error, ErrorKind, Limits, Result, Status, Step};
 /// What the outermost layer of a decoder owes its caller: errors with their offset, an ending
 /// that repeats, and the limit on output.
 #[derive(Clone, Copy, Debug)]
-pub struct Ledger {
+pub struct Tracker {
     output_limit: u64,
     read: u64,
     written: u64,
     ending: Option<Result<Status>>,
 }
 
-impl Ledger {
-    /// The ledger of a decoder that has not been called.
+impl Tracker {
+    /// The tracker of a decoder that has not been called.
     pub const fn new(limits: Limits) -> Self {
         Self { output_limit: limits.output(), read: 0, written: 0, ending: None }
     }
