@@ -63,3 +63,38 @@ pub fn mixed(rng: &mut Rng, len: usize) -> Vec<u8> {
     }
     mixed
 }
+
+/// The numbers from one on, one to a line, as `seq` prints them.
+pub fn counter(len: usize) -> Vec<u8> {
+    (1_u64..).flat_map(|number| format!("{number}\n").into_bytes()).take(len).collect()
+}
+
+/// Lines of a structured log: long repeats between a few short fields that vary.
+pub fn log(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let (mut log, mut clock) = (Vec::with_capacity(len + 128), 1_700_000_000_000);
+    while log.len() < len {
+        clock += rng.size(900) as u64;
+        let unit = rng.pick(&["router", "storage", "login", "queue"]);
+        let event = rng.pick(&["connection opened", "connection closed", "timed out", "flushed"]);
+        let (peer, bytes) = (rng.size(250), rng.size(70_000));
+        let line = format!("at={clock} unit={unit} event=\"{event}\" peer={peer} bytes={bytes}\n");
+        log.extend(line.into_bytes());
+    }
+    log.truncate(len);
+    log
+}
+
+/// Four letters in lines of 70, with copies of earlier stretches in which a few letters differ.
+pub fn genome(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let mut bases = Vec::with_capacity(len + 4000);
+    while bases.len() < len {
+        let stretch = rng.within(100..=4000);
+        let source =
+            (stretch < bases.len() && rng.one_in(3)).then(|| rng.within(0..=bases.len() - stretch));
+        for offset in 0..stretch {
+            let copied = source.filter(|_| !rng.one_in(60)).map(|start| bases[start + offset]);
+            bases.push(copied.unwrap_or_else(|| rng.pick(b"ACGT")));
+        }
+    }
+    bases.chunks(70).flat_map(|line| line.iter().copied().chain([b'\n'])).take(len).collect()
+}
