@@ -16,10 +16,10 @@ impl Properties {
 
     pub(crate) const ZERO: Self = Self { lc: 0, lp: 0, pb: 0 };
 
-    /// What the encoder parses by until it has measured the data. A parse priced by phase makes the
-    /// phases differ, so that a higher `pb` would seem to pay where it does not.
+    /// What the encoder parses by until it has measured the data. A parse priced by pos_state makes the
+    /// pos_states differ, so that a higher `pb` would seem to pay where it does not.
     #[cfg(feature = "encoder")]
-    pub(crate) const PHASELESS: Self = Self { pb: 0, ..Self::DEFAULT };
+    pub(crate) const WITHOUT_POS_STATES: Self = Self { pb: 0, ..Self::DEFAULT };
 
     /// Properties from their parts.
     ///
@@ -79,10 +79,10 @@ impl Properties {
         ((position & ((1 << self.lp) - 1)) << 8 | previous as usize) >> (8 - self.lc)
     }
 
-    /// Which of the [`PHASES`](crate::model::PHASES) `position` is in.
+    /// Which of the [`POS_STATES`](crate::model::POS_STATES) `position` is in.
     #[inline(always)]
-    pub(crate) const fn phase(self, position: usize) -> usize {
-        position & ((1 << self.pb) - 1) & (crate::model::PHASES - 1)
+    pub(crate) const fn pos_state(self, position: usize) -> usize {
+        position & ((1 << self.pb) - 1) & (crate::model::POS_STATES - 1)
     }
 }
 

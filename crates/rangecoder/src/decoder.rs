@@ -93,21 +93,21 @@ impl RangeDecoder {
         self.tree(&mut [], bits, input)
     }
 
-    /// Decodes a byte, with the help of a guess at it if there is one.
+    /// Decodes a byte, against the match byte if there is one.
     ///
-    /// The last 256 entries of `table` are a plain tree. While all bits agree with the guess,
-    /// each is decoded with the entry numbered as the node that the guess leads to next.
+    /// The last 256 entries of `table` are a plain tree. While all bits agree with the match byte,
+    /// each is decoded with the entry numbered as the node that the match byte leads to next.
     #[doc(hidden)]
     pub fn byte(
         &mut self,
         table: &mut [Probability; 0x300],
-        guess: Option<u8>,
+        match_byte: Option<u8>,
         input: &mut &[u8],
     ) -> Option<u8> {
-        let guessed_leaf = guess.map_or(0, |guess| 0x1FF - u32::from(guess));
+        let match_leaf = match_byte.map_or(0, |match_byte| 0x1FF - u32::from(match_byte));
         let place = |node: u32| {
-            let guessed_child = guessed_leaf >> (node.leading_zeros() - 24);
-            if guessed_child >> 1 == node { guessed_child } else { 0x200 + node }
+            let match_child = match_leaf >> (node.leading_zeros() - 24);
+            if match_child >> 1 == node { match_child } else { 0x200 + node }
         };
         Some(self.mapped_tree(table, 8, place, input)? as u8)
     }

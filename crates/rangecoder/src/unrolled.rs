@@ -97,20 +97,20 @@ impl<'a> UnrolledDecoder<'a> {
         value
     }
 
-    /// Decodes a byte as [`RangeDecoder::byte`] does with a guess.
+    /// Decodes a byte as [`RangeDecoder::byte`] does with a match byte.
     #[inline(always)]
-    pub fn guessed_byte(&mut self, table: &mut [Probability; 0x300], guess: u8) -> u8 {
-        let guessed_leaf = 0x1FF - usize::from(guess);
-        let mut entry = guessed_leaf >> 7;
+    pub fn matched_byte(&mut self, table: &mut [Probability; 0x300], match_byte: u8) -> u8 {
+        let match_leaf = 0x1FF - usize::from(match_byte);
+        let mut entry = match_leaf >> 7;
         let mut at = Place::root(table[entry]);
         unroll!(for level in 0..7 {
             let children = [table[0x200 + 2 * at.node], table[0x201 + 2 * at.node]];
             table[entry] = self.step(&mut at, level, Some(children));
-            // Where the guess leads is known in advance, so neither choice waits for a load.
-            let agrees = at.node == guessed_leaf >> (7 - level);
-            let guessed_entry = guessed_leaf >> 6_u32.saturating_sub(level);
-            at.probability = select(agrees, table[guessed_entry].of_zero(), at.probability);
-            entry = select(agrees, guessed_entry, 0x200 + at.node);
+            // Where the match byte leads is known in advance, so neither choice waits for a load.
+            let agrees = at.node == match_leaf >> (7 - level);
+            let match_entry = match_leaf >> 6_u32.saturating_sub(level);
+            at.probability = select(agrees, table[match_entry].of_zero(), at.probability);
+            entry = select(agrees, match_entry, 0x200 + at.node);
         });
         table[entry] = self.step(&mut at, 7, None);
         !at.node as u8

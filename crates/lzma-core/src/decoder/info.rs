@@ -1,7 +1,7 @@
 use super::history::SLACK;
 use super::{FixedLiterals, LzmaMachine};
 use crate::Properties;
-use crate::model::{LiteralTable, PHASES};
+use crate::model::{LiteralTable, POS_STATES};
 
 /// Whether an end marker follows the last byte of a stream whose size is known.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -94,11 +94,11 @@ impl StreamInfo {
 
     /// The largest coded distance, which is one less than the count of bytes to go back.
     ///
-    /// It is rounded up so that a position in a ring keeps its phase from lap to lap.
+    /// It is rounded up so that a position in a ring keeps its pos_state from lap to lap.
     pub(super) const fn max_distance(&self) -> u32 {
         let is_tiny = self.dictionary_size < Self::MIN_DICTIONARY_SIZE;
         let size = if is_tiny { Self::MIN_DICTIONARY_SIZE } else { self.dictionary_size };
-        (size - 1) | (PHASES as u32 - 1)
+        (size - 1) | (POS_STATES as u32 - 1)
     }
 
     /// The stream as the window sees it: `preset` comes first. Also returns the part of `preset`

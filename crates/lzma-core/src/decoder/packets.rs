@@ -8,8 +8,8 @@ use super::history::History;
 use super::{EndMarker, IS_TINY};
 use crate::Properties;
 use crate::model::{
-    ALIGN_BITS, FIRST_FAR_SLOT, FIRST_NEAR_SLOT, LONG_LEN, LiteralTable, MEDIUM_LEN, MIN_LEN,
-    Model, SLOT_TREES, SLOTS, reset_probabilities,
+    ALIGN_BITS, DIST_SLOTS, DIST_STATES, FIRST_FAR_SLOT, FIRST_HIGH_LEN, FIRST_MID_LEN,
+    FIRST_NEAR_SLOT, LiteralTable, MIN_LEN, Model, reset_probabilities,
 };
 use crate::state::State;
 
@@ -26,18 +26,18 @@ pub(super) enum Next {
     /// Takes bytes from the input as they are.
     Verbatim,
     /// The first field of every packet.
-    IsCopy,
+    IsMatch,
     Literal,
     IsRep,
-    IsPastRep0,
-    IsLongRep0,
-    IsPastRep1,
-    IsPastRep2,
-    IsPastShort,
-    IsLong,
+    IsRep0,
+    IsRep0Long,
+    IsRep1,
+    IsRep2,
+    Choice,
+    Choice2,
     Length,
     Slot,
-    NearBits,
+    DistSpecial,
     DirectBits,
     AlignBits,
     /// Acts on a match whose distance is complete.
@@ -152,7 +152,7 @@ impl PacketDecoder {
     ) -> Stop {
         loop {
             #[cfg(feature = "fast")]
-            if self.next == Next::IsCopy {
+            if self.next == Next::IsMatch {
                 super::fast::run(self, literals, window, input);
             }
             match self.advance(literals, window, input) {
@@ -176,27 +176,27 @@ impl PacketDecoder {
             self.coder.settle(input)?;
         }
         let Self { coder, model, history, reps: [rep0, rep1, rep2, rep3], .. } = self;
-        let (state, phase) = (self.state.index(), self.properties.phase(history.position));
+        let (state, pos_state) = (self.state.index(), self.properties.pos_state(history.position));
         let lengths = if self.is_rep { &mut model.rep_length } else { &mut model.match_length };
         let bits = u32::from(self.bits);
         let is_at_end = history.position == history.end;
 
         let flag = match self.next {
-            Next::IsCopy => match self.rules.end_marker {
+            Next::IsMatch => match self.rules.end_marker {
                 // A marker starts with a one, which a finished range coder cannot give.
                 EndMarker::Optional | EndMarker::Forbidden if is_at_end && coder.can_finish() => {
                     return Some(Ok(Next::Finished));
                 }
                 EndMarker::Forbidden if is_at_end => return corrupt(Fault::TooLong),
-                _ => Some(&mut model.is_copy[state][phase]),
+                _ => Some(&mut model.is_match[state][pos_state]),
             },
             Next::IsRep => Some(&mut model.is_rep[state]),
-            Next::IsPastRep0 => Some(&mut model.is_past_rep0[state]),
-            Next::IsLongRep0 => Some(&mut model.is_long_rep0[state][phase]),
-            Next::IsPastRep1 => Some(&mut model.is_past_rep1[state]),
-            Next::IsPastRep2 => Some(&mut model.is_past_rep2[state]),
-            Next::IsPastShort => Some(&mut lengths.is_past_short),
-            Next::IsLong => Some(&mut lengths.is_long),
+            Next::IsRep0 => Some(&mut model.is_rep0[state]),
+            Next::IsRep0Long => Some(&mut model.is_rep0_long[state][pos_state]),
+            Next::IsRep1 => Some(&mut model.is_rep1[state]),
+            Next::IsRep2 => Some(&mut model.is_rep2[state]),
+            Next::Choice => Some(&mut lengths.choice),
+            Next::Choice2 => Some(&mut lengths.choice2),
             _ => None,
         };
         let is_set = match flag {
@@ -205,13 +205,13 @@ impl PacketDecoder {
         };
 
         Some(Ok(match self.next {
-            Next::Start if coder.start(input)? => Next::IsCopy,
+            Next::Start if coder.start(input)? => Next::IsMatch,
             Next::Start => Next::Unsound,
             Next::Verbatim if is_at_end => Next::Finished,
             Next::Verbatim => return self.copy_verbatim(window, input),
 
-            Next::IsCopy if is_set => Next::IsRep,
-            Next::IsCopy => Next::Literal,
+            Next::IsMatch if is_set => Next::IsRep,
+            Next::IsMatch => Next::Literal,
             Next::Literal => {
                 self.value = self.literal(literals, window, input)?;
                 self.state = self.state.after_literal();
@@ -219,43 +219,43 @@ impl PacketDecoder {
             }
             Next::IsRep => {
                 self.is_rep = is_set;
-                if is_set { Next::IsPastRep0 } else { Next::IsPastShort }
+                if is_set { Next::IsRep0 } else { Next::Choice }
             }
 
             // Each step down the list of reps swaps the next one to the front.
-            Next::IsPastRep0 if is_set => {
+            Next::IsRep0 if is_set => {
                 swap(rep0, rep1);
-                Next::IsPastRep1
+                Next::IsRep1
             }
-            Next::IsPastRep0 => Next::IsLongRep0,
-            Next::IsPastRep1 if is_set => {
+            Next::IsRep0 => Next::IsRep0Long,
+            Next::IsRep1 if is_set => {
                 swap(rep0, rep2);
-                Next::IsPastRep2
+                Next::IsRep2
             }
-            Next::IsPastRep2 if is_set => {
+            Next::IsRep2 if is_set => {
                 swap(rep0, rep3);
-                Next::IsPastShort
+                Next::Choice
             }
-            Next::IsLongRep0 if !is_set => {
+            Next::IsRep0Long if !is_set => {
                 self.state = self.state.after_short_rep();
                 self.len = 1;
                 Next::Copy
             }
-            Next::IsPastRep1 | Next::IsPastRep2 | Next::IsLongRep0 => Next::IsPastShort,
+            Next::IsRep1 | Next::IsRep2 | Next::IsRep0Long => Next::Choice,
 
-            Next::IsPastShort => {
+            Next::Choice => {
                 self.len = MIN_LEN;
-                if is_set { Next::IsLong } else { Next::Length }
+                if is_set { Next::Choice2 } else { Next::Length }
             }
-            Next::IsLong => {
-                self.len = if is_set { LONG_LEN } else { MEDIUM_LEN };
+            Next::Choice2 => {
+                self.len = if is_set { FIRST_HIGH_LEN } else { FIRST_MID_LEN };
                 Next::Length
             }
             Next::Length => {
                 let (tree, bits) = match self.len {
-                    MIN_LEN => (&mut lengths.short[phase][..], 3),
-                    MEDIUM_LEN => (&mut lengths.medium[phase][..], 3),
-                    _ => (&mut lengths.long[..], 8),
+                    MIN_LEN => (&mut lengths.low[pos_state][..], 3),
+                    FIRST_MID_LEN => (&mut lengths.mid[pos_state][..], 3),
+                    _ => (&mut lengths.high[..], 8),
                 };
                 self.len += coder.tree(tree, bits, input)? as usize;
                 if self.is_rep {
@@ -267,12 +267,14 @@ impl PacketDecoder {
             }
 
             Next::Slot => {
-                let tree = &mut model.slot[self.len.wrapping_sub(MIN_LEN).min(SLOT_TREES - 1)];
-                let slot = coder.tree(tree, SLOTS.ilog2(), input)?;
+                let tree =
+                    &mut model.dist_slot[self.len.wrapping_sub(MIN_LEN).min(DIST_STATES - 1)];
+                let slot = coder.tree(tree, DIST_SLOTS.ilog2(), input)?;
                 self.enter_slot(slot)
             }
-            Next::NearBits => {
-                let tree = model.near_bits.get_mut(self.value as usize - 1..).unwrap_or_default();
+            Next::DistSpecial => {
+                let tree =
+                    model.dist_special.get_mut(self.value as usize - 1..).unwrap_or_default();
                 self.value += coder.reverse_tree(tree, bits, input)?;
                 Next::Match
             }
@@ -281,7 +283,7 @@ impl PacketDecoder {
                 if coder.is_sound() { Next::AlignBits } else { Next::Unsound }
             }
             Next::AlignBits => {
-                self.value += coder.reverse_tree(&mut model.align, ALIGN_BITS, input)?;
+                self.value += coder.reverse_tree(&mut model.dist_align, ALIGN_BITS, input)?;
                 Next::Match
             }
             Next::Match if self.value == MARKER_DISTANCE => return Some(self.marker()),
@@ -292,7 +294,7 @@ impl PacketDecoder {
             }
 
             Next::PutLiteral => {
-                return Some(self.put(window, self.value as u8).map(|()| Next::IsCopy));
+                return Some(self.put(window, self.value as u8).map(|()| Next::IsMatch));
             }
             Next::Copy => return Some(self.copy(window)),
             Next::Finished => return Some(Err(Stop::Finished)),
@@ -308,10 +310,10 @@ impl PacketDecoder {
     ) -> Option<u32> {
         let previous = self.history.byte_at(window, 0).unwrap_or(0);
         let context = self.properties.literal_context(self.history.position, previous);
-        // After a copy, the byte that would have continued it is a guess at the literal.
-        let guess = self.history.byte_at(window, self.reps[0]);
-        let guess = guess.filter(|_| !self.state.ends_in_literal());
-        self.coder.byte(literals.get_mut(context)?, guess, input).map(u32::from)
+        // After a match, the literal is coded against the byte that would have continued it.
+        let match_byte = self.history.byte_at(window, self.reps[0]);
+        let match_byte = match_byte.filter(|_| !self.state.ends_in_literal());
+        self.coder.byte(literals.get_mut(context)?, match_byte, input).map(u32::from)
     }
 
     /// Notes the top bits of the distances in `slot`, and how many bits follow them.
@@ -322,7 +324,7 @@ impl PacketDecoder {
         }
         self.bits = (slot / 2 - 1) as u8;
         self.value = (2 | slot & 1) << self.bits;
-        if slot < FIRST_FAR_SLOT { Next::NearBits } else { Next::DirectBits }
+        if slot < FIRST_FAR_SLOT { Next::DistSpecial } else { Next::DirectBits }
     }
 
     fn marker(&self) -> Result<Next, Stop> {
@@ -346,7 +348,7 @@ impl PacketDecoder {
             self.put(window, byte.ok_or(Stop::Corrupt(Fault::Distance))?)?;
             self.len -= 1;
         }
-        Ok(Next::IsCopy)
+        Ok(Next::IsMatch)
     }
 
     fn put(&mut self, window: &mut [u8], byte: u8) -> Result<(), Stop> {

@@ -7,7 +7,8 @@ use lzmakit_rangecoder::{BitSink, Probability};
 use super::packet::{Distance, Packet, Reps};
 use crate::Properties;
 use crate::model::{
-    ALIGN_BITS, LONG_LEN, LengthModel, LiteralTable, MEDIUM_LEN, MIN_LEN, Model, SLOT_TREES,
+    ALIGN_BITS, DIST_STATES, FIRST_HIGH_LEN, FIRST_MID_LEN, LengthModel, LiteralTable, MIN_LEN,
+    Model,
 };
 use crate::state::State;
 
@@ -61,7 +62,7 @@ impl Coder {
 
     /// The byte that a literal at `index` is coded against, if it follows a copy.
     #[inline(always)]
-    pub(super) fn expected_byte(&self, bytes: &[u8], index: usize) -> Option<u8> {
+    pub(super) fn match_byte(&self, bytes: &[u8], index: usize) -> Option<u8> {
         (!self.state.ends_in_literal()).then(|| bytes[index - self.reps.last().0 as usize])
     }
 
@@ -77,10 +78,10 @@ impl Coder {
         if !self.is_literal(packet) {
             return self.copy(sink, index, packet.len(), packet.distance());
         }
-        let expected = self.expected_byte(bytes, index);
+        let match_byte = self.match_byte(bytes, index);
         self.announce_literal(sink, index);
         let table = &mut self.literals[self.properties.literal_context(index, bytes[index - 1])];
-        literal(sink, table, bytes[index], expected);
+        literal(sink, table, bytes[index], match_byte);
     }
 
     pub(super) fn end_marker(&mut self, sink: &mut impl BitSink, index: usize) {
@@ -89,7 +90,10 @@ impl Coder {
 
     #[inline(always)]
     pub(super) fn announce_literal(&mut self, sink: &mut impl BitSink, index: usize) {
-        sink.bit(&mut self.model.is_copy[self.state.index()][self.properties.phase(index)], false);
+        sink.bit(
+            &mut self.model.is_match[self.state.index()][self.properties.pos_state(index)],
+            false,
+        );
         self.state = self.state.after_literal();
     }
 
@@ -101,83 +105,83 @@ impl Coder {
         len: usize,
         distance: Distance,
     ) {
-        let phase = self.properties.phase(index);
+        let pos_state = self.properties.pos_state(index);
         let (model, state, reps) = (&mut self.model, self.state.index(), self.reps);
         let is_rep = reps.contains(distance);
-        sink.bit(&mut model.is_copy[state][phase], true);
+        sink.bit(&mut model.is_match[state][pos_state], true);
         sink.bit(&mut model.is_rep[state], is_rep);
         self.reps = reps.after(distance);
         if !is_rep {
-            length(sink, &mut model.match_length, phase, len);
+            length(sink, &mut model.match_length, pos_state, len);
             new_distance(sink, model, len, distance);
             self.state = self.state.after_match();
             return;
         }
-        sink.bit(&mut model.is_past_rep0[state], distance != reps.0[0]);
+        sink.bit(&mut model.is_rep0[state], distance != reps.0[0]);
         if distance == reps.0[0] {
-            sink.bit(&mut model.is_long_rep0[state][phase], len > 1);
+            sink.bit(&mut model.is_rep0_long[state][pos_state], len > 1);
             if len == 1 {
                 self.state = self.state.after_short_rep();
                 return;
             }
         } else {
-            sink.bit(&mut model.is_past_rep1[state], distance != reps.0[1]);
+            sink.bit(&mut model.is_rep1[state], distance != reps.0[1]);
             if distance != reps.0[1] {
-                sink.bit(&mut model.is_past_rep2[state], distance != reps.0[2]);
+                sink.bit(&mut model.is_rep2[state], distance != reps.0[2]);
             }
         }
-        length(sink, &mut model.rep_length, phase, len);
+        length(sink, &mut model.rep_length, pos_state, len);
         self.state = self.state.after_rep();
     }
 }
 
-/// Codes `byte`. While its bits agree with those of an `expected` byte, they use trees of their own.
+/// Codes `byte`. While its bits agree with those of the `match_byte`, they use trees of their own.
 #[inline(always)]
 pub(super) fn literal(
     sink: &mut impl BitSink,
     table: &mut LiteralTable,
     byte: u8,
-    expected: Option<u8>,
+    match_byte: Option<u8>,
 ) {
     let path = 0x100 | usize::from(byte);
-    let Some(expected) = expected.map(usize::from) else {
+    let Some(match_byte) = match_byte.map(usize::from) else {
         for below in (0..8).rev() {
             sink.bit(&mut table[path >> (below + 1)], (path >> below) & 1 == 1);
         }
         return;
     };
-    let differing = usize::from(byte) ^ expected;
+    let differing = usize::from(byte) ^ match_byte;
     for below in (0..8).rev() {
-        let guided = 0x100 + ((expected >> below & 1) << 8);
+        let guided = 0x100 + ((match_byte >> below & 1) << 8);
         let tree = core::hint::select_unpredictable(differing < 2 << below, guided, 0);
         sink.bit(&mut table[tree + (path >> (below + 1))], (path >> below) & 1 == 1);
     }
 }
 
 #[inline(always)]
-fn length(sink: &mut impl BitSink, model: &mut LengthModel, phase: usize, len: usize) {
-    sink.bit(&mut model.is_past_short, len >= MEDIUM_LEN);
-    if len < MEDIUM_LEN {
-        return sink.tree(&mut model.short[phase], (len - MIN_LEN) as u32);
+fn length(sink: &mut impl BitSink, model: &mut LengthModel, pos_state: usize, len: usize) {
+    sink.bit(&mut model.choice, len >= FIRST_MID_LEN);
+    if len < FIRST_MID_LEN {
+        return sink.tree(&mut model.low[pos_state], (len - MIN_LEN) as u32);
     }
-    sink.bit(&mut model.is_long, len >= LONG_LEN);
-    if len < LONG_LEN {
-        sink.tree(&mut model.medium[phase], (len - MEDIUM_LEN) as u32);
+    sink.bit(&mut model.choice2, len >= FIRST_HIGH_LEN);
+    if len < FIRST_HIGH_LEN {
+        sink.tree(&mut model.mid[pos_state], (len - FIRST_MID_LEN) as u32);
     } else {
-        sink.tree(&mut model.long, (len - LONG_LEN) as u32);
+        sink.tree(&mut model.high, (len - FIRST_HIGH_LEN) as u32);
     }
 }
 
 #[inline(always)]
 fn new_distance(sink: &mut impl BitSink, model: &mut Model, len: usize, distance: Distance) {
     let (code, footer_bits) = (distance.code(), distance.footer_bits());
-    sink.tree(&mut model.slot[(len - MIN_LEN).min(SLOT_TREES - 1)], distance.slot());
+    sink.tree(&mut model.dist_slot[(len - MIN_LEN).min(DIST_STATES - 1)], distance.slot());
     if distance.is_far() {
         sink.direct_bits(code >> ALIGN_BITS, footer_bits - ALIGN_BITS);
-        sink.reverse_tree(&mut model.align, code, ALIGN_BITS);
+        sink.reverse_tree(&mut model.dist_align, code, ALIGN_BITS);
     } else if footer_bits > 0 {
         let base = (code >> footer_bits << footer_bits) as usize;
-        sink.reverse_tree(&mut model.near_bits[base - 1..], code, footer_bits);
+        sink.reverse_tree(&mut model.dist_special[base - 1..], code, footer_bits);
     }
 }
 

@@ -28,7 +28,7 @@ pub(super) struct Scrutiny {
     /// Pairs of `lc` and `lp`.
     pub(super) literal_bits: &'static [(u32, u32)],
     /// Values of `pb`.
-    pub(super) phase_bits: &'static [u32],
+    pub(super) pos_bits: &'static [u32],
     /// One sample in this many is tried in the first slice, and in the others.
     pub(super) one_in_first: usize,
     pub(super) one_in: usize,
@@ -37,7 +37,7 @@ pub(super) struct Scrutiny {
 impl Scrutiny {
     pub(super) fn memory_usage(self) -> u64 {
         let tables: usize = self.literal_bits.iter().map(|(lc, lp)| 1 << (lc + lp)).sum();
-        Coder::memory_usage(tables) + self.phase_bits.len() as u64 * Coder::memory_usage(1)
+        Coder::memory_usage(tables) + self.pos_bits.len() as u64 * Coder::memory_usage(1)
     }
 }
 
@@ -95,7 +95,7 @@ pub(super) struct Judge {
     scrutiny: Scrutiny,
     opening: Properties,
     literals: Contest<(Properties, Vec<LiteralTable>)>,
-    phases: Contest<Coder>,
+    pos_states: Contest<Coder>,
     /// The count of packets seen, which spaces the samples evenly across slices.
     seen: u64,
 }
@@ -107,7 +107,7 @@ impl Judge {
             scrutiny,
             opening,
             literals: Contest::new([].into_iter(), 0),
-            phases: Contest::new([].into_iter(), 0),
+            pos_states: Contest::new([].into_iter(), 0),
             seen: 0,
         }
     }
@@ -119,53 +119,55 @@ impl Judge {
             _ => (self.scrutiny.one_in, WORTH_A_RESET),
         };
         // A handful of samples says little, and setting up the rivals costs more than they do.
-        if self.phases.rivals.is_empty() && parsed.packets.len() < MIN_PACKETS {
+        if self.pos_states.rivals.is_empty() && parsed.packets.len() < MIN_PACKETS {
             self.seen += parsed.packets.len() as u64;
             return self.opening;
         }
         self.hear(text, parsed, one_in);
-        if self.literals.tally(one_in) + self.phases.tally(one_in) > u64::from(Price::bits(bar).0) {
+        if self.literals.tally(one_in) + self.pos_states.tally(one_in)
+            > u64::from(Price::bits(bar).0)
+        {
             self.literals.promote_leader();
-            self.phases.promote_leader();
+            self.pos_states.promote_leader();
         }
-        self.properties(self.literals.holder, self.phases.holder)
+        self.properties(self.literals.holder, self.pos_states.holder)
     }
 
     /// The properties that cost least over all that was [heard](Self::hear).
     pub(super) fn verdict(mut self) -> Properties {
-        if self.phases.rivals.is_empty() {
+        if self.pos_states.rivals.is_empty() {
             return self.opening;
         }
         self.literals.tally(1);
-        self.phases.tally(1);
-        self.properties(self.literals.cheapest(), self.phases.cheapest())
+        self.pos_states.tally(1);
+        self.properties(self.literals.cheapest(), self.pos_states.cheapest())
     }
 
     /// Codes one sample of `parsed` in `one_in` under every rival.
     pub(super) fn hear(&mut self, text: Text<'_>, parsed: &Parsed, one_in: usize) {
-        if self.phases.rivals.is_empty() {
+        if self.pos_states.rivals.is_empty() {
             self.seat_rivals();
         }
         dispatch(Hearing { judge: self, text, parsed, one_in });
     }
 
     fn seat_rivals(&mut self) {
-        let (Scrutiny { literal_bits, phase_bits, .. }, opening) = (self.scrutiny, self.opening);
+        let (Scrutiny { literal_bits, pos_bits, .. }, opening) = (self.scrutiny, self.opening);
         let literals = (0..literal_bits.len()).map(|number| self.properties(number, 0));
         let literals = literals.map(|rival| {
             (rival, alloc::vec![[Probability::EVEN; 0x300]; rival.literal_contexts()])
         });
         let holder = literal_bits.iter().position(|&bits| bits == (opening.lc(), opening.lp()));
         self.literals = Contest::new(literals, holder.unwrap_or(0));
-        let phases = (0..phase_bits.len())
+        let pos_states = (0..pos_bits.len())
             .map(|number| Coder { properties: self.properties(0, number), ..Coder::new() });
-        let holder = phase_bits.iter().position(|&bits| bits == opening.pb());
-        self.phases = Contest::new(phases, holder.unwrap_or(0));
+        let holder = pos_bits.iter().position(|&bits| bits == opening.pb());
+        self.pos_states = Contest::new(pos_states, holder.unwrap_or(0));
     }
 
-    fn properties(&self, literals: usize, phases: usize) -> Properties {
+    fn properties(&self, literals: usize, pos_states: usize) -> Properties {
         let (lc, lp) = self.scrutiny.literal_bits[literals];
-        Properties::new(lc, lp, self.scrutiny.phase_bits[phases]).unwrap_or_default()
+        Properties::new(lc, lp, self.scrutiny.pos_bits[pos_states]).unwrap_or_default()
     }
 }
 
@@ -181,7 +183,7 @@ impl Kernel for Hearing<'_> {
 
     #[inline(always)]
     fn run(self, _: impl Simd) {
-        let Self { judge: Judge { literals, phases, seen, .. }, text, parsed, one_in } = self;
+        let Self { judge: Judge { literals, pos_states, seen, .. }, text, parsed, one_in } = self;
         // Packets have no place of their own, and noise has no packets.
         let end = parsed.noise.first().map_or(parsed.range.end, |noise| noise.start);
         let (bytes, mut index) = (text.bytes(), parsed.range.start);
@@ -194,10 +196,10 @@ impl Kernel for Hearing<'_> {
             }
             let mut index = start;
             for &packet in sample {
-                let first = &phases.rivals[0].model;
-                let (is_literal, expected) =
-                    (first.is_literal(packet), first.expected_byte(bytes, index));
-                for Rival { model, meter, .. } in &mut phases.rivals {
+                let first = &pos_states.rivals[0].model;
+                let (is_literal, match_byte) =
+                    (first.is_literal(packet), first.match_byte(bytes, index));
+                for Rival { model, meter, .. } in &mut pos_states.rivals {
                     let mut sink = Meter::default();
                     if is_literal {
                         model.announce_literal(&mut sink, index);
@@ -214,7 +216,7 @@ impl Kernel for Hearing<'_> {
                         &mut sink,
                         &mut tables[properties.literal_context(index, bytes[index - 1])],
                         bytes[index],
-                        expected,
+                        match_byte,
                     );
                     *meter += u64::from(sink.0.0);
                 }

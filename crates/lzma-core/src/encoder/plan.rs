@@ -55,7 +55,7 @@ impl Plan {
         let tuning = Tuning::new(options.level(), options.mode);
         let is_extreme = tuning.parse == Parse::Extreme;
         let opening = if chunked && tuning.parse.needs_model() {
-            Properties::PHASELESS
+            Properties::WITHOUT_POS_STATES
         } else {
             Properties::DEFAULT
         };

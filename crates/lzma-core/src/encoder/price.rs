@@ -6,7 +6,8 @@ use lzmakit_rangecoder::{BitSink, Probability};
 
 use super::packet::Distance;
 use crate::model::{
-    ALIGN_BITS, FIRST_FAR_DISTANCE, FIRST_FAR_SLOT, LONG_LEN, LengthModel, MIN_LEN, Model, SLOTS,
+    ALIGN_BITS, DIST_SLOTS, FIRST_FAR_DISTANCE, FIRST_FAR_SLOT, FIRST_HIGH_LEN, LengthModel,
+    MIN_LEN, Model,
 };
 
 /// A cost in 256ths of a bit.
@@ -103,7 +104,7 @@ impl BitSink for Meter {
     }
 }
 
-/// What it costs to announce each kind of packet, in one state and phase.
+/// What it costs to announce each kind of packet, in one state and pos_state.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct KindPrices {
     pub(super) reps: [Price; 4],
@@ -114,16 +115,16 @@ pub(super) struct KindPrices {
 
 impl KindPrices {
     #[inline(always)]
-    pub(super) fn new(model: &Model, state: usize, phase: usize) -> Self {
+    pub(super) fn new(model: &Model, state: usize, pos_state: usize) -> Self {
         let split = |before: Price, probability| {
             [before + Price::of(probability, false), before + Price::of(probability, true)]
         };
-        let [literal, copy] = split(Price::ZERO, model.is_copy[state][phase]);
+        let [literal, copy] = split(Price::ZERO, model.is_match[state][pos_state]);
         let [new_distance, rep] = split(copy, model.is_rep[state]);
-        let [rep0, past_rep0] = split(rep, model.is_past_rep0[state]);
-        let [short_rep, long_rep0] = split(rep0, model.is_long_rep0[state][phase]);
-        let [rep1, past_rep1] = split(past_rep0, model.is_past_rep1[state]);
-        let [rep2, rep3] = split(past_rep1, model.is_past_rep2[state]);
+        let [rep0, past_rep0] = split(rep, model.is_rep0[state]);
+        let [short_rep, long_rep0] = split(rep0, model.is_rep0_long[state][pos_state]);
+        let [rep1, past_rep1] = split(past_rep0, model.is_rep1[state]);
+        let [rep2, rep3] = split(past_rep1, model.is_rep2[state]);
         Self { reps: [long_rep0, rep1, rep2, rep3], short_rep, new_distance, literal }
     }
 }
@@ -154,29 +155,29 @@ fn reverse_tree_price(tree: &[Probability], value: u32, count: u32) -> Price {
     price
 }
 
-/// The count of lengths whose cost depends on the phase: the short and medium ones.
-pub(super) const PHASED_LENS: usize = LONG_LEN - MIN_LEN;
+/// The count of lengths whose cost depends on the pos_state: the short and medium ones.
+pub(super) const LOW_AND_MID_LENS: usize = FIRST_HIGH_LEN - MIN_LEN;
 
 impl LengthModel {
     /// The costs of the lengths from [`MIN_LEN`] on.
     #[inline(always)]
-    pub(super) fn phased_prices(&self, phase: usize) -> [Price; PHASED_LENS] {
-        let short = tree_prices(&self.short[phase], Price::of(self.is_past_short, false));
-        let medium = Price::of(self.is_past_short, true) + Price::of(self.is_long, false);
-        let medium = tree_prices(&self.medium[phase], medium);
+    pub(super) fn low_and_mid_prices(&self, pos_state: usize) -> [Price; LOW_AND_MID_LENS] {
+        let short = tree_prices(&self.low[pos_state], Price::of(self.choice, false));
+        let medium = Price::of(self.choice, true) + Price::of(self.choice2, false);
+        let medium = tree_prices(&self.mid[pos_state], medium);
         core::array::from_fn(|index| if index < 8 { short[index] } else { medium[index - 8] })
     }
 
     /// The cost of saying that a length is long.
     #[inline(always)]
-    pub(super) fn long_tier_price(&self) -> Price {
-        Price::of(self.is_past_short, true) + Price::of(self.is_long, true)
+    pub(super) fn high_choice_price(&self) -> Price {
+        Price::of(self.choice, true) + Price::of(self.choice2, true)
     }
 
-    /// The further costs of the lengths from [`LONG_LEN`] on.
+    /// The further costs of the lengths from [`FIRST_HIGH_LEN`] on.
     #[inline(always)]
-    pub(super) fn long_prices(&self) -> [Price; 256] {
-        tree_prices(&self.long, Price::ZERO)
+    pub(super) fn high_prices(&self) -> [Price; 256] {
+        tree_prices(&self.high, Price::ZERO)
     }
 }
 
@@ -195,9 +196,9 @@ impl Distance {
 impl Model {
     /// The cost of each slot in one tree, with its direct bits.
     #[inline(always)]
-    pub(super) fn slot_prices(&self, tree: usize) -> [Price; SLOTS] {
-        let mut prices = tree_prices(&self.slot[tree], Price::ZERO);
-        for slot in FIRST_FAR_SLOT..SLOTS as u32 {
+    pub(super) fn slot_prices(&self, tree: usize) -> [Price; DIST_SLOTS] {
+        let mut prices = tree_prices(&self.dist_slot[tree], Price::ZERO);
+        for slot in FIRST_FAR_SLOT..DIST_SLOTS as u32 {
             prices[slot as usize] += Price::bits(Distance::footer_bits_of(slot) - ALIGN_BITS);
         }
         prices
@@ -207,10 +208,12 @@ impl Model {
     pub(super) fn footer_price(&self, footer: usize) -> Price {
         let distance = Distance(footer as u32 + 1);
         match distance.footer_bits() {
-            _ if distance.is_far() => reverse_tree_price(&self.align, distance.code(), ALIGN_BITS),
+            _ if distance.is_far() => {
+                reverse_tree_price(&self.dist_align, distance.code(), ALIGN_BITS)
+            }
             0 => Price::ZERO,
             bits => reverse_tree_price(
-                &self.near_bits[(footer >> bits << bits) - 1..],
+                &self.dist_special[(footer >> bits << bits) - 1..],
                 distance.code(),
                 bits,
             ),

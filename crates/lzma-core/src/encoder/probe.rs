@@ -14,7 +14,7 @@ fn plan() -> Plan {
     let level = Level::new(5).expect("the level exists");
     let options = LzmaOptions::new(level)
         .with_dictionary_size(128 << 10)
-        .with_properties(Properties::PHASELESS);
+        .with_properties(Properties::WITHOUT_POS_STATES);
     Plan {
         slice_len: 32 << 10,
         lag: 0,

@@ -41,14 +41,14 @@ pub(super) struct Tuning {
 /// No more literal tables than the default has, which is what small decoders are built for.
 const GLANCE: Scrutiny = Scrutiny {
     literal_bits: &[(3, 0), (2, 1), (1, 2)],
-    phase_bits: &[2, 0, 1],
+    pos_bits: &[2, 0, 1],
     one_in_first: 8,
     one_in: 16,
 };
 
 pub(super) const THOROUGH: Scrutiny = Scrutiny {
     literal_bits: &[(3, 0), (4, 0), (2, 0), (0, 0), (3, 1), (1, 1), (2, 2), (0, 2), (1, 3)],
-    phase_bits: &[2, 0, 1, 3, 4],
+    pos_bits: &[2, 0, 1, 3, 4],
     one_in_first: 2,
     one_in: 3,
 };

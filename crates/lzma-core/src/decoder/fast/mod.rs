@@ -12,8 +12,8 @@ use self::copier::{Copier, Queue};
 use super::packets::{Next, PacketDecoder};
 use crate::Properties;
 use crate::model::{
-    ALIGN_BITS, FIRST_FAR_SLOT, FIRST_NEAR_SLOT, LONG_LEN, LengthModel, LiteralTable, MEDIUM_LEN,
-    MIN_LEN, Model, SLOT_TREES,
+    ALIGN_BITS, DIST_STATES, FIRST_FAR_SLOT, FIRST_HIGH_LEN, FIRST_MID_LEN, FIRST_NEAR_SLOT,
+    LengthModel, LiteralTable, MIN_LEN, Model,
 };
 use crate::state::State;
 
@@ -75,7 +75,7 @@ impl Kernel for Handover<'_, '_> {
         *input = coder.suspend(&mut decoder.coder);
         (decoder.state, decoder.reps, decoder.history.position) = (state, reps, window.position);
         (decoder.next, decoder.len) = match exit {
-            Exit::Between => (Next::IsCopy, 0),
+            Exit::Between => (Next::IsMatch, 0),
             Exit::Literal => (Next::Literal, 0),
             Exit::Slot { len, slot } => (decoder.enter_slot(slot), len),
             Exit::Match { len, distance } => {
@@ -116,39 +116,39 @@ impl FastLoop<'_, '_> {
     fn packets(&mut self, mut previous: u8) -> Result<Infallible, Exit> {
         loop {
             if self.state.ends_in_literal() {
-                while !self.is_copy()? {
+                while !self.is_match()? {
                     let table = &mut self.literals[self.literal_context(previous)];
                     let tree = table.last_chunk_mut::<0x100>().expect("the plain tree comes last");
                     previous = self.coder.tree(tree) as u8;
                     self.put_literal(previous);
                 }
-            } else if !self.is_copy()? {
+            } else if !self.is_match()? {
                 // The copy before this literal was the careful decoder's.
                 return Err(Exit::Literal);
             }
 
             loop {
                 self.copy_packet()?;
-                if !self.is_copy()? {
+                if !self.is_match()? {
                     break;
                 }
             }
 
-            let [last, guess] = self.window.last_and_next();
+            let [last, match_byte] = self.window.last_and_next();
             let table = &mut self.literals[self.literal_context(last)];
-            previous = self.coder.guessed_byte(table, guess);
+            previous = self.coder.matched_byte(table, match_byte);
             self.put_literal(previous);
         }
     }
 
     /// Starts a packet, if there is input and room for one.
     #[inline(always)]
-    fn is_copy(&mut self) -> Result<bool, Exit> {
+    fn is_match(&mut self) -> Result<bool, Exit> {
         if self.window.position >= self.limit || self.coder.input_len() < INPUT_MARGIN {
             return Err(Exit::Between);
         }
-        let phase = self.properties.phase(self.window.position);
-        Ok(self.coder.flag(&mut self.model.is_copy[self.state.index()][phase]))
+        let pos_state = self.properties.pos_state(self.window.position);
+        Ok(self.coder.flag(&mut self.model.is_match[self.state.index()][pos_state]))
     }
 
     #[inline(always)]
@@ -164,12 +164,12 @@ impl FastLoop<'_, '_> {
 
     #[inline(always)]
     fn copy_packet(&mut self) -> Result<(), Exit> {
-        let phase = self.properties.phase(self.window.position);
+        let pos_state = self.properties.pos_state(self.window.position);
         if self.coder.flag(&mut self.model.is_rep[self.state.index()]) {
-            let len = self.rep(phase);
+            let len = self.rep(pos_state);
             return self.copy(len, false);
         }
-        let (len, tree) = length(&mut self.coder, &mut self.model.match_length, phase);
+        let (len, tree) = length(&mut self.coder, &mut self.model.match_length, pos_state);
         let distance = self.distance(len, tree)?;
         // This also catches a marker.
         if distance >= self.max_distance {
@@ -187,39 +187,39 @@ impl FastLoop<'_, '_> {
 
     /// Brings the distance of a rep to the front, and returns its length.
     #[inline(always)]
-    fn rep(&mut self, phase: usize) -> usize {
+    fn rep(&mut self, pos_state: usize) -> usize {
         let Self { coder, model, .. } = self;
         let (state, [rep0, rep1, rep2, rep3]) = (self.state.index(), self.reps);
-        if !coder.flag(&mut model.is_past_rep0[state]) {
-            if !coder.flag(&mut model.is_long_rep0[state][phase]) {
+        if !coder.flag(&mut model.is_rep0[state]) {
+            if !coder.flag(&mut model.is_rep0_long[state][pos_state]) {
                 self.state = self.state.after_short_rep();
                 return 1;
             }
-        } else if !coder.flag(&mut model.is_past_rep1[state]) {
+        } else if !coder.flag(&mut model.is_rep1[state]) {
             self.reps = [rep1, rep0, rep2, rep3];
-        } else if !coder.flag(&mut model.is_past_rep2[state]) {
+        } else if !coder.flag(&mut model.is_rep2[state]) {
             self.reps = [rep2, rep0, rep1, rep3];
         } else {
             self.reps = [rep3, rep0, rep1, rep2];
         }
         self.state = self.state.after_rep();
-        length(coder, &mut model.rep_length, phase).0
+        length(coder, &mut model.rep_length, pos_state).0
     }
 
     #[inline(always)]
     fn distance(&mut self, len: usize, slot_tree: usize) -> Result<u32, Exit> {
         let Self { coder, model, .. } = self;
-        let slot = coder.tree(&mut model.slot[slot_tree]) as u32;
+        let slot = coder.tree(&mut model.dist_slot[slot_tree]) as u32;
         if slot >= FIRST_FAR_SLOT {
             let bits = slot / 2 - 1;
             let direct = coder.direct_bits(bits - ALIGN_BITS).ok_or(Exit::Slot { len, slot })?;
             let high = (2 | slot & 1) << bits | direct << ALIGN_BITS;
             self.window.expect(high, len);
-            Ok(high | coder.reverse_tree(&mut model.align, ALIGN_BITS))
+            Ok(high | coder.reverse_tree(&mut model.dist_align, ALIGN_BITS))
         } else if slot >= FIRST_NEAR_SLOT {
             let bits = slot / 2 - 1;
             let first = (2 | slot & 1) << bits;
-            let tree = model.near_bits[first as usize - 1..].first_chunk_mut::<32>();
+            let tree = model.dist_special[first as usize - 1..].first_chunk_mut::<32>();
             Ok(first | coder.reverse_tree(tree.expect("the last tree is the largest"), bits))
         } else {
             Ok(slot)
@@ -232,15 +232,15 @@ impl FastLoop<'_, '_> {
 fn length(
     coder: &mut UnrolledDecoder<'_>,
     model: &mut LengthModel,
-    phase: usize,
+    pos_state: usize,
 ) -> (usize, usize) {
-    const LAST_TREE: usize = SLOT_TREES - 1;
-    if !coder.flag(&mut model.is_past_short) {
-        let extra = coder.tree(&mut model.short[phase]);
+    const LAST_TREE: usize = DIST_STATES - 1;
+    if !coder.flag(&mut model.choice) {
+        let extra = coder.tree(&mut model.low[pos_state]);
         (MIN_LEN + extra, extra.min(LAST_TREE))
-    } else if !coder.flag(&mut model.is_long) {
-        (MEDIUM_LEN + coder.tree(&mut model.medium[phase]), LAST_TREE)
+    } else if !coder.flag(&mut model.choice2) {
+        (FIRST_MID_LEN + coder.tree(&mut model.mid[pos_state]), LAST_TREE)
     } else {
-        (LONG_LEN + coder.tree(&mut model.long), LAST_TREE)
+        (FIRST_HIGH_LEN + coder.tree(&mut model.high), LAST_TREE)
     }
 }

@@ -15,11 +15,11 @@ use crate::state::State;
 struct Paths {
     /// From the root of the plain tree.
     plain: [u16; 0x200],
-    /// What it adds to the plain price if the path first departs from the expected byte on
+    /// What it adds to the plain price if the path first departs from the match byte on
     /// entering this node. It may be negative.
     departure: [i16; 0x200],
-    /// What it adds to a byte's plain price if it is the expected byte.
-    expected: [i16; 0x100],
+    /// What it adds to a byte's plain price if it is the match byte.
+    match_byte: [i16; 0x100],
     age: Age,
 }
 
@@ -39,7 +39,7 @@ impl LiteralPrices {
         let even = Paths {
             plain: [Price::bits(8).0 as u16; 0x200],
             departure: [0; 0x200],
-            expected: [0; 0x100],
+            match_byte: [0; 0x100],
             age,
         };
         self.0.clear();
@@ -56,16 +56,16 @@ impl LiteralPrices {
         state: State,
         last: Distance,
     ) -> Price {
-        let (byte, expected, follows_copy) =
+        let (byte, match_byte, follows_copy) =
             (bytes[index], bytes[index - last.0 as usize], !state.ends_in_literal());
         let (paths, leaf) = (
             &self.0[properties.literal_context(index, bytes[index - 1])],
             0x100 | usize::from(byte),
         );
-        let departure = paths.departure[leaf >> ((byte ^ expected) | 1).ilog2()];
+        let departure = paths.departure[leaf >> ((byte ^ match_byte) | 1).ilog2()];
         let extra = core::hint::select_unpredictable(
-            byte == expected,
-            paths.expected[usize::from(byte)],
+            byte == match_byte,
+            paths.match_byte[usize::from(byte)],
             departure,
         );
         let extra = core::hint::select_unpredictable(follows_copy, extra, 0);
@@ -104,7 +104,7 @@ impl Paths {
                     .wrapping_sub(self.plain[node]) as i16;
             }
         }
-        for (byte, extra) in self.expected.iter_mut().enumerate() {
+        for (byte, extra) in self.match_byte.iter_mut().enumerate() {
             *extra = agreeing[0x100 + byte].wrapping_sub(self.plain[0x100 + byte]) as i16;
         }
     }

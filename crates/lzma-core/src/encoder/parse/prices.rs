@@ -5,9 +5,10 @@ use core::marker::PhantomData;
 
 use super::tutor::Stale;
 use crate::encoder::packet::Distance;
-use crate::encoder::price::{FOOTERS, KindPrices, PHASED_LENS, Price};
+use crate::encoder::price::{FOOTERS, KindPrices, LOW_AND_MID_LENS, Price};
 use crate::model::{
-    FIRST_FAR_DISTANCE, LONG_LEN, LengthModel, MIN_LEN, Model, PHASES, SLOT_TREES, SLOTS,
+    DIST_SLOTS, DIST_STATES, FIRST_FAR_DISTANCE, FIRST_HIGH_LEN, LengthModel, MIN_LEN, Model,
+    POS_STATES,
 };
 use crate::state::State;
 
@@ -29,31 +30,32 @@ pub(super) trait Unit {
 #[derive(Debug)]
 #[repr(align(64))]
 pub(super) struct LengthKeys {
-    pub(super) phased: [[[Key; 8]; PHASED_LENS / 8]; PHASES],
-    /// Without `before_long`.
-    pub(super) long: [[Key; 8]; 256 / 8],
-    pub(super) before_long: Key,
+    pub(super) low_and_mid: [[[Key; 8]; LOW_AND_MID_LENS / 8]; POS_STATES],
+    /// Without `high_choice`.
+    pub(super) high: [[Key; 8]; 256 / 8],
+    pub(super) high_choice: Key,
 }
 
 impl LengthKeys {
     const EMPTY: Self = Self {
-        phased: [[[0; 8]; PHASED_LENS / 8]; PHASES],
-        long: [[0; 8]; 256 / 8],
-        before_long: 0,
+        low_and_mid: [[[0; 8]; LOW_AND_MID_LENS / 8]; POS_STATES],
+        high: [[0; 8]; 256 / 8],
+        high_choice: 0,
     };
 
     #[inline(always)]
-    pub(super) fn get(&self, phase: usize, len: usize) -> Key {
-        let phased = self.phased[phase].as_flattened()[len.wrapping_sub(MIN_LEN) % PHASED_LENS];
-        let long = self.long.as_flattened()[len.wrapping_sub(LONG_LEN) % 256];
-        select_unpredictable(len < LONG_LEN, phased, self.before_long + long)
+    pub(super) fn get(&self, pos_state: usize, len: usize) -> Key {
+        let low_and_mid = self.low_and_mid[pos_state].as_flattened()
+            [len.wrapping_sub(MIN_LEN) % LOW_AND_MID_LENS];
+        let long = self.high.as_flattened()[len.wrapping_sub(FIRST_HIGH_LEN) % 256];
+        select_unpredictable(len < FIRST_HIGH_LEN, low_and_mid, self.high_choice + long)
     }
 
     #[inline(always)]
     fn refresh<U: Unit>(
         &mut self,
         model: &LengthModel,
-        phases: usize,
+        pos_states: usize,
         stale: Stale,
         label: impl Fn(usize) -> Key,
     ) {
@@ -63,13 +65,13 @@ impl LengthKeys {
             }
         };
         if stale.common {
-            for (phase, keys) in self.phased[..phases].iter_mut().enumerate() {
-                fill(keys.as_flattened_mut(), &model.phased_prices(phase), MIN_LEN);
+            for (pos_state, keys) in self.low_and_mid[..pos_states].iter_mut().enumerate() {
+                fill(keys.as_flattened_mut(), &model.low_and_mid_prices(pos_state), MIN_LEN);
             }
-            self.before_long = U::key(model.long_tier_price());
+            self.high_choice = U::key(model.high_choice_price());
         }
-        if stale.long_lens {
-            fill(self.long.as_flattened_mut(), &model.long_prices(), LONG_LEN);
+        if stale.high_lens {
+            fill(self.high.as_flattened_mut(), &model.high_prices(), FIRST_HIGH_LEN);
         }
     }
 }
@@ -86,10 +88,10 @@ pub(super) struct KindKeys {
 
 #[derive(Debug)]
 pub(super) struct Prices<U> {
-    pub(super) kinds: [[KindKeys; State::COUNT]; PHASES],
+    pub(super) kinds: [[KindKeys; State::COUNT]; POS_STATES],
     pub(super) match_length: LengthKeys,
     pub(super) rep_length: LengthKeys,
-    slots: [[Key; SLOTS]; SLOT_TREES],
+    slots: [[Key; DIST_SLOTS]; DIST_STATES],
     footers: [Key; FOOTERS],
     unit: PhantomData<U>,
 }
@@ -97,10 +99,10 @@ pub(super) struct Prices<U> {
 impl<U: Unit> Prices<U> {
     pub(super) fn new() -> Self {
         Self {
-            kinds: [[KindKeys::default(); State::COUNT]; PHASES],
+            kinds: [[KindKeys::default(); State::COUNT]; POS_STATES],
             match_length: LengthKeys::EMPTY,
             rep_length: LengthKeys::EMPTY,
-            slots: [[0; SLOTS]; SLOT_TREES],
+            slots: [[0; DIST_SLOTS]; DIST_STATES],
             footers: [0; FOOTERS],
             unit: PhantomData,
         }
@@ -109,14 +111,14 @@ impl<U: Unit> Prices<U> {
     /// The price of `distance` in a match of `len` bytes.
     #[inline(always)]
     pub(super) fn distance(&self, distance: Distance, len: usize) -> Key {
-        let tree = &self.slots[(len - MIN_LEN).min(SLOT_TREES - 1)];
-        tree[distance.slot() as usize % SLOTS] + self.footers[distance.footer()]
+        let tree = &self.slots[(len - MIN_LEN).min(DIST_STATES - 1)];
+        tree[distance.slot() as usize % DIST_SLOTS] + self.footers[distance.footer()]
     }
 
     #[inline(always)]
-    pub(super) fn refresh(&mut self, model: &Model, phases: usize, stale: Stale) {
-        self.match_length.refresh::<U>(&model.match_length, phases, stale, |_| 0);
-        self.rep_length.refresh::<U>(&model.rep_length, phases, stale, U::rep_label);
+    pub(super) fn refresh(&mut self, model: &Model, pos_states: usize, stale: Stale) {
+        self.match_length.refresh::<U>(&model.match_length, pos_states, stale, |_| 0);
+        self.rep_length.refresh::<U>(&model.rep_length, pos_states, stale, U::rep_label);
         if stale.near_footers {
             for (footer, key) in self.footers[..FIRST_FAR_DISTANCE].iter_mut().enumerate() {
                 *key = U::key(model.footer_price(footer));
@@ -133,10 +135,10 @@ impl<U: Unit> Prices<U> {
                 *key = U::key(price);
             }
         }
-        for (phase, kinds) in self.kinds[..phases].iter_mut().enumerate() {
+        for (pos_state, kinds) in self.kinds[..pos_states].iter_mut().enumerate() {
             for (state, keys) in kinds.iter_mut().enumerate() {
                 let KindPrices { reps, short_rep, new_distance, literal } =
-                    KindPrices::new(model, state, phase);
+                    KindPrices::new(model, state, pos_state);
                 for (key, price) in keys.reps.iter_mut().zip(reps) {
                     *key = U::key(price);
                 }

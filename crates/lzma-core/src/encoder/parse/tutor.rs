@@ -9,18 +9,18 @@ use crate::Properties;
 use crate::encoder::coder::Coder;
 use crate::encoder::packet::{Packet, Reps};
 use crate::encoder::price::Trainer;
-use crate::model::LONG_LEN;
+use crate::model::FIRST_HIGH_LEN;
 
 /// Which prices the model has moved away from.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stale {
     pub(super) common: bool,
-    pub(super) long_lens: bool,
+    pub(super) high_lens: bool,
     pub(super) near_footers: bool,
 }
 
 impl Stale {
-    pub(super) const ALL: Self = Self { common: true, long_lens: true, near_footers: true };
+    pub(super) const ALL: Self = Self { common: true, high_lens: true, near_footers: true };
 }
 
 /// Counts uses of a group of probabilities, and says when its prices are due again: soon while
@@ -102,7 +102,7 @@ impl Tutor {
                 self.literals.count(self.coder.properties.literal_context(index, bytes[index - 1]));
             } else {
                 self.copies.count(true);
-                self.long_copies.count(packet.len() >= LONG_LEN);
+                self.long_copies.count(packet.len() >= FIRST_HIGH_LEN);
                 self.near_copies.count(!packet.distance().is_far());
             }
             self.coder.packet(&mut Trainer, bytes, index, packet);
@@ -143,7 +143,7 @@ impl Tutor {
         self.literals.refresh(&self.coder.literals, 2 * interval);
         Stale {
             common: self.copies.take_due(interval),
-            long_lens: self.long_copies.take_due(interval),
+            high_lens: self.long_copies.take_due(interval),
             near_footers: self.near_copies.take_due(2 * interval),
         }
     }

@@ -9,7 +9,7 @@ use lzmakit_matchfinder::{Field, Sightings, Text};
 use super::{Prices, recurs};
 use crate::encoder::packet::Distance;
 use crate::encoder::parse::prices::{Key, UNREACHED};
-use crate::model::{MIN_LEN, SLOT_TREES};
+use crate::model::{DIST_STATES, MIN_LEN};
 
 /// How far before a run its distance is searched for shorter matches.
 const PRELUDE: usize = 32;
@@ -101,8 +101,8 @@ impl LiveMatches {
                     (live.end, live.offered_at) = (end, offered_at);
                 }
             } else if self.matches.len() < MAX_LIVE {
-                let mut keys = [prices.distance(distance, MIN_LEN + SLOT_TREES); 8];
-                for (tree, key) in keys[..SLOT_TREES - 1].iter_mut().enumerate() {
+                let mut keys = [prices.distance(distance, MIN_LEN + DIST_STATES); 8];
+                for (tree, key) in keys[..DIST_STATES - 1].iter_mut().enumerate() {
                     *key = prices.distance(distance, MIN_LEN + tree);
                 }
                 let place =

@@ -12,7 +12,7 @@ use crate::encoder::parse::prices::{Key, LengthKeys, UNREACHED, cutoff};
 use crate::encoder::parse::tutor::Tutor;
 use crate::encoder::parse::usable_reps;
 use crate::encoder::price::Price;
-use crate::model::{LONG_LEN, MAX_LEN, MIN_LEN};
+use crate::model::{FIRST_HIGH_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
 
 /// How much dearer than the cheapest an alternative may be: about the price of a far distance.
@@ -124,7 +124,7 @@ impl<S: Simd> Walk<'_, S> {
     fn offer_literal_and_reps(&mut self, departure: Departure, rep_count: usize) -> usize {
         let Departure { offset, way: from, price, reps, state } = departure;
         let (index, last) = (self.start + offset, reps.last());
-        let kinds = self.parser.prices.kinds[self.properties.phase(index)][state.index()];
+        let kinds = self.parser.prices.kinds[self.properties.pos_state(index)][state.index()];
         let equal = equal_within(self.simd, self.text, index, last, self.end);
         let literal = kinds.literal
             + self.tutor.literals.at(self.properties, self.text.bytes(), index, state, last);
@@ -166,12 +166,12 @@ impl<S: Simd> Walk<'_, S> {
             return 0;
         }
         let Parser { arrivals, prices, .. } = &mut *self.parser;
-        let (phase, lens) = (self.properties.phase(index), &prices.rep_length);
+        let (pos_state, lens) = (self.properties.pos_state(index), &prices.rep_length);
         for (half, cutoff) in
-            cutoff(len.min(LONG_LEN) - 1).into_iter().enumerate().take((len + 6) / 8)
+            cutoff(len.min(FIRST_HIGH_LEN) - 1).into_iter().enumerate().take((len + 6) / 8)
         {
             let keys = simd.or(
-                simd.add(simd.splat(price), simd.load(&lens.phased[phase][half])),
+                simd.add(simd.splat(price), simd.load(&lens.low_and_mid[pos_state][half])),
                 simd.load(cutoff),
             );
             arrivals.offer_eight(
@@ -182,10 +182,18 @@ impl<S: Simd> Walk<'_, S> {
                 simd.splat(distance.0),
             );
         }
-        let whole = Arrival { price: price + lens.get(phase, len), from, distance };
-        if len >= LONG_LEN && whole.price < arrivals.price(offset + len).saturating_add(MARGIN / 2)
+        let whole = Arrival { price: price + lens.get(pos_state, len), from, distance };
+        if len >= FIRST_HIGH_LEN
+            && whole.price < arrivals.price(offset + len).saturating_add(MARGIN / 2)
         {
-            offer_long(simd, arrivals, offset, Arrival { price, ..whole }, lens, LONG_LEN..=len);
+            offer_long(
+                simd,
+                arrivals,
+                offset,
+                Arrival { price, ..whole },
+                lens,
+                FIRST_HIGH_LEN..=len,
+            );
         }
         let recurs = recurs(equal_within(simd, self.text, index + len, distance, self.end));
         self.offer(offset + len, whole, (distance, State::CopyRep), recurs);
@@ -196,18 +204,18 @@ impl<S: Simd> Walk<'_, S> {
     fn offer_matches(&mut self, Departure { offset, way: from, price, reps, state }: Departure) {
         let (simd, index, Parser { arrivals, live, prices, .. }) =
             (self.simd, self.start + offset, &mut *self.parser);
-        let (phase, lens) = (self.properties.phase(index), &prices.match_length);
-        let launch = price + prices.kinds[phase][state.index()].new_distance + MATCH_SURCHARGE;
+        let (pos_state, lens) = (self.properties.pos_state(index), &prices.match_length);
+        let launch = price + prices.kinds[pos_state][state.index()].new_distance + MATCH_SURCHARGE;
         // The cheapest distance for each of the lengths 2 to 17, with its price.
         let mut best = [(simd.splat(UNREACHED), simd.splat(0)); 2];
-        let mut covered = LONG_LEN - 1;
+        let mut covered = FIRST_HIGH_LEN - 1;
         for live in &mut live.matches {
             let (len, distance) = (live.end.saturating_sub(index).min(MAX_LEN), live.distance);
             if len < MIN_LEN || reps.contains(distance) {
                 continue;
             }
             let halves = [simd.load(&live.prices), simd.splat(live.prices[7])];
-            for (half, cutoff) in cutoff(len.min(LONG_LEN) - 1).into_iter().enumerate() {
+            for (half, cutoff) in cutoff(len.min(FIRST_HIGH_LEN) - 1).into_iter().enumerate() {
                 let (keys, distances) = best[half];
                 let cheaper = simd.min(keys, simd.or(halves[half], simd.load(cutoff)));
                 best[half] =
@@ -219,7 +227,7 @@ impl<S: Simd> Walk<'_, S> {
                 offer_long(simd, arrivals, offset, head, lens, covered + 1..=len);
                 covered = len;
             }
-            let price = head.price + lens.get(phase, len);
+            let price = head.price + lens.get(pos_state, len);
             if price < live.offered_at
                 && price < arrivals.price(offset + len).saturating_add(MARGIN)
             {
@@ -233,8 +241,10 @@ impl<S: Simd> Walk<'_, S> {
             }
         }
         for (half, (keys, distances)) in best.into_iter().enumerate() {
-            let sums =
-                simd.add(simd.add(keys, simd.splat(launch)), simd.load(&lens.phased[phase][half]));
+            let sums = simd.add(
+                simd.add(keys, simd.splat(launch)),
+                simd.load(&lens.low_and_mid[pos_state][half]),
+            );
             // Where no distance is on offer the sum wraps, and the maximum restores that.
             arrivals.offer_eight(
                 simd,
@@ -258,10 +268,10 @@ fn offer_long(
     lens: &LengthKeys,
     wanted: core::ops::RangeInclusive<usize>,
 ) {
-    for group in (wanted.start() - LONG_LEN) / 8..(wanted.end() - LONG_LEN) / 8 + 1 {
-        let first = LONG_LEN + 8 * group;
+    for group in (wanted.start() - FIRST_HIGH_LEN) / 8..(wanted.end() - FIRST_HIGH_LEN) / 8 + 1 {
+        let first = FIRST_HIGH_LEN + 8 * group;
         let keys =
-            simd.add(simd.splat(head.price + lens.before_long), simd.load(&lens.long[group]));
+            simd.add(simd.splat(head.price + lens.high_choice), simd.load(&lens.high[group]));
         let keys = simd.or(keys, simd.load(cutoff((wanted.end() + 1 - first).min(8))[0]));
         arrivals.offer_eight(simd, offset + first, keys, head.from, simd.splat(head.distance.0));
     }

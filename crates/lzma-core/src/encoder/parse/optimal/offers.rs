@@ -13,7 +13,7 @@ use lzmakit_matchfinder::{Field, Sightings};
 use super::key::{Key, Prices, UNREACHED, cutoff, eight, match_label};
 use super::{BLOCK, MAX_GAP, resumes};
 use crate::encoder::packet::Distance;
-use crate::model::LONG_LEN;
+use crate::model::FIRST_HIGH_LEN;
 
 /// How far from a block's start runs are sighted before it is parsed.
 const HORIZON: usize = BLOCK + Sightings::MAX_BACK;
@@ -130,8 +130,8 @@ impl Offers {
         };
         for &place in sightings.places() {
             let run = sightings.measure(simd, field, place, rest);
-            let (distance, is_long) = (Distance(run.distance), run.len >= LONG_LEN);
-            let key = prices.distance(distance, LONG_LEN) + match_label(run.row, run.sighted);
+            let (distance, is_long) = (Distance(run.distance), run.len >= FIRST_HIGH_LEN);
+            let key = prices.distance(distance, FIRST_HIGH_LEN) + match_label(run.row, run.sighted);
             let cutoffs = cutoff(select_unpredictable(is_long, 0, run.len.saturating_sub(1)));
             let offers = &mut starting[run.start % (2 * BLOCK)];
             for half in 0..2 {

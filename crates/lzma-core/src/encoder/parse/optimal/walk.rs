@@ -16,7 +16,7 @@ use crate::Properties;
 use crate::encoder::packet::{Distance, Reps};
 use crate::encoder::parse::tutor::Tutor;
 use crate::encoder::parse::usable_reps;
-use crate::model::{LONG_LEN, MAX_LEN, MIN_LEN};
+use crate::model::{FIRST_HIGH_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
 
 /// A tail is tried only if its head costs at most this much more than the best way to its end.
@@ -43,7 +43,7 @@ pub(super) struct Walk<'a, S> {
 struct Visit {
     offset: usize,
     index: usize,
-    phase: usize,
+    pos_state: usize,
     price: Key,
     reps: Reps,
     state: State,
@@ -85,7 +85,7 @@ impl<S: Simd> Walk<'_, S> {
         let visit = Visit {
             offset,
             index,
-            phase: self.properties.phase(index),
+            pos_state: self.properties.pos_state(index),
             price: key & PRICE_MASK,
             reps,
             state,
@@ -107,8 +107,8 @@ impl<S: Simd> Walk<'_, S> {
         short: &ShortRows<'_>,
     ) -> usize {
         let (simd, Parser { frontier, offers, trail, prices }) = (self.simd, &mut *self.parser);
-        let Visit { offset, index, phase, price, reps, state } = *visit;
-        let launch = price + prices.kinds[phase][state.index()].new_distance + MATCH_SURCHARGE;
+        let Visit { offset, index, pos_state, price, reps, state } = *visit;
+        let launch = price + prices.kinds[pos_state][state.index()].new_distance + MATCH_SURCHARGE;
         trail.depart(index, reps, state, frontier.lasting(launch));
 
         // The shortest lengths each have their own distance model, and a row that serves them.
@@ -123,20 +123,24 @@ impl<S: Simd> Walk<'_, S> {
             simd.min(high, offers.far(simd, offset + MIN_LEN + 8)),
         ];
         for (half, distances) in distances.into_iter().enumerate() {
-            let keys =
-                match_keys(simd, launch, distances, &prices.match_length.phased[phase][half]);
+            let keys = match_keys(
+                simd,
+                launch,
+                distances,
+                &prices.match_length.low_and_mid[pos_state][half],
+            );
             frontier.offer_matches(simd, offset + MIN_LEN + 8 * half, keys, index);
         }
 
-        if offers.far_end() < index + LONG_LEN {
+        if offers.far_end() < index + FIRST_HIGH_LEN {
             return 0;
         }
         let longest = (offers.far_end() - index).min(MAX_LEN);
-        let launch = launch + prices.match_length.before_long;
+        let launch = launch + prices.match_length.high_choice;
         for (group, lens) in
-            prices.match_length.long[..=(longest - LONG_LEN) / 8].iter().enumerate()
+            prices.match_length.high[..=(longest - FIRST_HIGH_LEN) / 8].iter().enumerate()
         {
-            let first = offset + LONG_LEN + 8 * group;
+            let first = offset + FIRST_HIGH_LEN + 8 * group;
             frontier.offer_matches(
                 simd,
                 first,
@@ -149,10 +153,10 @@ impl<S: Simd> Walk<'_, S> {
 
     #[inline(always)]
     fn offer_one_byte(&mut self, visit: &Visit) {
-        let Visit { offset, index, phase, price, reps, state } = *visit;
+        let Visit { offset, index, pos_state, price, reps, state } = *visit;
         let equal = self.text.equal_bytes(self.simd, index, reps.last().0);
         let short_rep = price
-            + self.parser.prices.kinds[phase][state.index()].short_rep
+            + self.parser.prices.kinds[pos_state][state.index()].short_rep
             + len_label(1)
             + SHORT_REP;
         let literal = price + self.literal_key(index, state, reps.last()) + len_label(1) + LITERAL;
@@ -184,17 +188,17 @@ impl<S: Simd> Walk<'_, S> {
     fn offer_rep(&mut self, visit: &Visit, rep: usize) -> usize {
         let (simd, text, Parser { frontier, prices, .. }) =
             (self.simd, self.text, &mut *self.parser);
-        let Visit { offset, index, phase, price, reps, state } = *visit;
+        let Visit { offset, index, pos_state, price, reps, state } = *visit;
         let (distance, limit, lens) =
             (reps.0[rep], (self.end - index).min(MAX_LEN), &prices.rep_length);
-        let key = price + prices.kinds[phase][state.index()].reps[rep] + rep as Key;
+        let key = price + prices.kinds[pos_state][state.index()].reps[rep] + rep as Key;
         let equal = text.equal_bytes(simd, index, distance.0);
         let mut len = (equal.trailing_ones() as usize).min(limit);
         if len < MIN_LEN {
             return 0;
         }
         for (half, cutoff) in cutoff(len - 1).into_iter().enumerate() {
-            let keys = simd.add(simd.splat(key), simd.load(&lens.phased[phase][half]));
+            let keys = simd.add(simd.splat(key), simd.load(&lens.low_and_mid[pos_state][half]));
             frontier.offer_eight(
                 simd,
                 offset + MIN_LEN + 8 * half,
@@ -202,12 +206,12 @@ impl<S: Simd> Walk<'_, S> {
             );
         }
         let mut beyond = equal.wrapping_shr(len as u32);
-        if len >= LONG_LEN {
+        if len >= FIRST_HIGH_LEN {
             len = text.wide_match_len(simd, index, distance.0, limit);
             beyond = text.equal_bytes(simd, index + len, distance.0);
-            for (group, long) in lens.long[..=(len - LONG_LEN) / 8].iter().enumerate() {
-                let first = LONG_LEN + 8 * group;
-                let keys = simd.add(simd.splat(key + lens.before_long), simd.load(long));
+            for (group, long) in lens.high[..=(len - FIRST_HIGH_LEN) / 8].iter().enumerate() {
+                let first = FIRST_HIGH_LEN + 8 * group;
+                let keys = simd.add(simd.splat(key + lens.high_choice), simd.load(long));
                 frontier.offer_eight(
                     simd,
                     offset + first,
@@ -216,7 +220,7 @@ impl<S: Simd> Walk<'_, S> {
             }
         }
         if resumes(beyond) {
-            let price = (key + lens.get(phase, len)) & PRICE_MASK;
+            let price = (key + lens.get(pos_state, len)) & PRICE_MASK;
             if price < frontier.key(offset + len) + TAIL_MARGIN {
                 self.offer_tail(Head {
                     end: index + len,
@@ -241,7 +245,7 @@ impl<S: Simd> Walk<'_, S> {
             .find_map(|len| Some((len, trail.launch(end - len)?)));
         let Some((len, launch)) = entry.filter(|_| rival != UNREACHED) else { return };
         let packet = prices.distance(distance, len)
-            + prices.match_length.get(self.properties.phase(end - len), len);
+            + prices.match_length.get(self.properties.pos_state(end - len), len);
         let price = frontier.current(launch.wrapping_add(packet));
         if price < rival + TAIL_MARGIN {
             self.offer_tail(Head { end, len, distance, price, state: State::LiteralMatch });
@@ -266,9 +270,10 @@ impl<S: Simd> Walk<'_, S> {
             state = state.after_literal();
         }
         let len = self.text.wide_match_len(self.simd, end + gap, distance.0, limit - gap);
-        let (phase, target) = (self.properties.phase(end + gap), end + gap + len);
+        let (pos_state, target) = (self.properties.pos_state(end + gap), end + gap + len);
         let Parser { frontier, trail, prices, .. } = &mut *self.parser;
-        price += prices.kinds[phase][state.index()].reps[0] + prices.rep_length.get(phase, len);
+        price +=
+            prices.kinds[pos_state][state.index()].reps[0] + prices.rep_length.get(pos_state, len);
         let key = (price & PRICE_MASK) + TAIL;
         if key < frontier.key(target - self.block) {
             frontier.offer(target - self.block, key);
@@ -282,7 +287,8 @@ impl<S: Simd> Walk<'_, S> {
 
     #[inline(always)]
     fn literal_key(&self, index: usize, state: State, last: Distance) -> Key {
-        let kind = self.parser.prices.kinds[self.properties.phase(index)][state.index()].literal;
+        let kind =
+            self.parser.prices.kinds[self.properties.pos_state(index)][state.index()].literal;
         price_key(
             kind + self.tutor.literals.at(self.properties, self.text.bytes(), index, state, last),
         )
