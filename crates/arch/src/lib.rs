@@ -24,6 +24,9 @@ mod avx2;
 #[cfg(feature = "alloc")]
 mod pages;
 mod prefetch;
+#[cfg(all(unix, feature = "process"))]
+#[doc(hidden)]
+pub mod process;
 mod range_step;
 mod simd;
 

@@ -3,16 +3,31 @@
 #![doc(hidden)]
 #![forbid(unsafe_code)]
 
+mod blocking;
+mod cleanup;
+mod durable;
 mod escape;
+mod lock;
 mod memory;
 mod partial;
 mod progress;
 mod signals;
+mod start;
+mod status_line;
+mod stdio;
 mod units;
 
+pub use blocking::{Access, is_ready_within, transfer_blocking};
+pub use durable::{close, sync, sync_directory_of};
 pub use escape::{Escaped, escape};
-pub use memory::{physical_memory, threading_budget};
+pub use memory::{
+    affordable_threads, is_address_space_limited, physical_memory, threading_budget,
+    threading_ceiling,
+};
 pub use partial::Partial;
-pub use progress::{Direction, Meter, Progress, Reading, hide_progress};
-pub use signals::exit_for_broken_pipe;
+pub use progress::{Direction, Meter, Progress, Reading};
+pub use signals::{exit_for_broken_pipe, is_interrupted, poll_signals};
+pub use start::prepare_process;
+pub use status_line::hide_progress;
+pub use stdio::{Stdin, Stdout, write_stderr};
 pub use units::{Clock, Ratio, Size, Speed, describe};

@@ -1,30 +1,18 @@
-//! Output files that vanish unless they are completed.
+//! Output files that are removed unless they are completed.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::{fmt, fs, io, mem};
+use std::{fs, io};
 
-use crate::signals;
-
-type Remover = Box<dyn FnOnce() + Send>;
-
-struct Registry {
-    next_id: u64,
-    removers: BTreeMap<u64, Remover>,
-}
-
-static REGISTRY: Mutex<Registry> = Mutex::new(Registry { next_id: 0, removers: BTreeMap::new() });
-
-fn registry() -> MutexGuard<'static, Registry> {
-    REGISTRY.lock().unwrap_or_else(PoisonError::into_inner)
-}
+use crate::cleanup::{FileId, unfinished_files};
+use crate::signals::CleanupNeeded;
 
 /// A file being written. It is removed when this is dropped or a signal ends the program, until
 /// [`keep`](Self::keep) is called.
+#[derive(Debug)]
 #[must_use]
 pub struct Partial {
-    id: u64,
+    id: FileId,
+    _cleanup: CleanupNeeded,
 }
 
 impl Partial {
@@ -48,18 +36,15 @@ impl Partial {
         create: impl FnOnce() -> io::Result<T>,
         remove: impl FnOnce() + Send + 'static,
     ) -> io::Result<(T, Self)> {
-        signals::watch()?;
-        let mut registry = registry();
+        let cleanup = CleanupNeeded::new();
+        let mut files = unfinished_files();
         let created = create()?;
-        let id = registry.next_id;
-        registry.next_id += 1;
-        registry.removers.insert(id, Box::new(remove));
-        Ok((created, Self { id }))
+        Ok((created, Self { id: files.add(Box::new(remove)), _cleanup: cleanup }))
     }
 
     /// Declares the file complete.
     pub fn keep(self) {
-        registry().removers.remove(&self.id);
+        unfinished_files().take(self.id);
     }
 
     /// Runs a last step, such as a rename, and keeps the file if it succeeds. A signal waits for it.
@@ -67,34 +52,16 @@ impl Partial {
     /// # Errors
     /// Those of `last_step`; the file is removed then.
     pub fn keep_after<T, E>(self, last_step: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        let mut registry = registry();
-        let result = last_step();
-        if result.is_ok() {
-            registry.removers.remove(&self.id);
-        }
-        result
+        let mut files = unfinished_files();
+        last_step().inspect(|_| drop(files.take(self.id)))
     }
 }
 
 impl Drop for Partial {
     fn drop(&mut self) {
-        let mut registry = registry();
-        if let Some(remove) = registry.removers.remove(&self.id) {
+        let mut files = unfinished_files();
+        if let Some(remove) = files.take(self.id) {
             remove();
         }
     }
-}
-
-impl fmt::Debug for Partial {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Partial").finish_non_exhaustive()
-    }
-}
-
-/// Removes every partial file, for a program about to die.
-pub(crate) fn remove_all_for_good() {
-    let mut registry = registry();
-    mem::take(&mut registry.removers).into_values().for_each(|remove| remove());
-    // Holding the lock for ever stops other threads from taking a removed file for a complete one.
-    mem::forget(registry);
 }

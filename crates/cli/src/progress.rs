@@ -1,28 +1,24 @@
 //! The progress bar.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, RecvTimeoutError, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
-use std::{env, fmt, mem};
+use std::{env, fmt};
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use crate::{Clock, Ratio, Size, Speed, signals};
+use crate::lock::lock;
+use crate::signals;
+use crate::status_line::{self, Describe, hide_progress};
+use crate::units::{Clock, Ratio, Size, Speed};
 
 /// Work shorter than this never shows a bar.
 const FIRST_DRAW: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(200);
-/// Work with a total up to this is over before anyone asks, so no thread waits for the signal.
-const OVER_AT_ONCE: u64 = 64 << 10;
-
-/// How many columns of the terminal's last line the bar covers.
-static DRAWN: Mutex<usize> = Mutex::new(0);
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
+/// Work with a total up to this ends too soon for a `SIGUSR1` to matter, so it starts no thread.
+const SHORT_WORK: u64 = 64 << 10;
 
 /// Which side of the work is compressed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,19 +68,16 @@ impl Meter {
     }
 }
 
-/// The work that a signal can ask about.
-static CURRENT: Mutex<Option<Arc<Work>>> = Mutex::new(None);
-
 struct Work {
     label: String,
     total: Option<u64>,
-    gauge: Box<dyn Fn() -> Reading + Send + Sync>,
+    measure: Box<dyn Fn() -> Reading + Send + Sync>,
     start: Instant,
 }
 
-impl Work {
+impl Describe for Work {
     fn line(&self, room: usize) -> String {
-        line(&self.label, self.total, (self.gauge)(), self.start.elapsed(), room)
+        line(&self.label, self.total, (self.measure)(), self.start.elapsed(), room)
     }
 }
 
@@ -92,25 +85,24 @@ impl Work {
 /// and optionally as a bar, which is erased on drop.
 pub struct Progress {
     work: Arc<Work>,
-    painter: Option<(Sender<()>, JoinHandle<()>)>,
+    drawing_thread: Option<(Sender<()>, JoinHandle<()>)>,
 }
 
 impl Progress {
-    /// Follows `gauge` under `label`, which must be escaped already. Without a `total` there is no
+    /// Follows `measure` under `label`, which must be escaped already. Without a `total` there is no
     /// percentage and no time left.
     pub fn new(
         label: impl fmt::Display,
         total: Option<u64>,
-        gauge: impl Fn() -> Reading + Send + Sync + 'static,
+        measure: impl Fn() -> Reading + Send + Sync + 'static,
     ) -> Self {
-        let (label, gauge) = (label.to_string(), Box::new(gauge));
-        let work = Arc::new(Work { label, total, gauge, start: Instant::now() });
-        *lock(&CURRENT) = Some(work.clone());
-        if total.is_none_or(|total| total > OVER_AT_ONCE) {
-            // The work does not depend on it.
-            let _ = signals::watch();
+        let (label, measure) = (label.to_string(), Box::new(measure));
+        let work = Arc::new(Work { label, total, measure, start: Instant::now() });
+        status_line::set_current_work(Arc::<Work>::downgrade(&work));
+        if total.is_none_or(|total| total > SHORT_WORK) {
+            signals::watch();
         }
-        Self { work, painter: None }
+        Self { work, drawing_thread: None }
     }
 
     /// A bar for `meter`.
@@ -126,25 +118,25 @@ impl Progress {
             return self;
         }
         let (work, (stop, stopped)) = (self.work.clone(), mpsc::channel());
-        let paint = move || {
+        let draw = move || {
             let mut pause = FIRST_DRAW;
             while stopped.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                 pause = REDRAW;
-                if signals::watch().is_ok() && is_in_foreground() {
-                    let room = room();
-                    draw(&work.line(room), room);
+                // A signal that ends the program has to erase the bar first.
+                signals::watch();
+                if is_in_foreground() {
+                    status_line::draw(&*work);
                 }
             }
         };
-        self.painter = thread::Builder::new().spawn(paint).ok().map(|thread| (stop, thread));
+        self.drawing_thread = thread::Builder::new().spawn(draw).ok().map(|thread| (stop, thread));
         self
     }
 }
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        lock(&CURRENT).take_if(|current| Arc::ptr_eq(current, &self.work));
-        if let Some((stop, thread)) = self.painter.take() {
+        if let Some((stop, thread)) = self.drawing_thread.take() {
             drop(stop);
             let _ = thread.join();
             hide_progress(|| ());
@@ -156,54 +148,6 @@ impl fmt::Debug for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Progress").field("label", &self.work.label).finish_non_exhaustive()
     }
-}
-
-/// Prints one line about the current work, unless the screen is in use for a question.
-#[cfg(unix)]
-pub(crate) fn tell() {
-    let work = lock(&CURRENT).clone();
-    if let (Some(work), Ok(mut drawn)) = (work, DRAWN.try_lock()) {
-        erase(&mut drawn);
-        let _ = io::stderr().write_all((work.line(room()) + "\n").as_bytes());
-    }
-}
-
-/// The columns to use. The last stays free: some terminals wrap as soon as it is filled.
-fn room() -> usize {
-    let size = terminal_size::terminal_size_of(io::stderr());
-    size.map_or(80, |(width, _)| usize::from(width.0)).saturating_sub(1)
-}
-
-/// Takes the bar off the screen while `print` writes a message or asks a question.
-pub fn hide_progress<T>(print: impl FnOnce() -> T) -> T {
-    let mut drawn = lock(&DRAWN);
-    erase(&mut drawn);
-    print()
-}
-
-/// Erases the bar and stops it from coming back, for a program about to die.
-pub(crate) fn erase_for_good() {
-    // Whoever holds the lock may be waiting for an answer, and has erased the bar already.
-    if let Ok(mut drawn) = DRAWN.try_lock() {
-        // The terminal may have echoed "^C" after the bar.
-        *drawn += usize::from(*drawn > 0) * 2;
-        erase(&mut drawn);
-        mem::forget(drawn);
-    }
-}
-
-// Spaces and carriage returns need no knowledge of the terminal.
-fn erase(drawn: &mut usize) {
-    if *drawn > 0 {
-        let _ = io::stderr().write_all(format!("\r{:1$}\r", "", mem::take(drawn)).as_bytes());
-    }
-}
-
-fn draw(line: &str, room: usize) {
-    let mut drawn = lock(&DRAWN);
-    let stale = (*drawn).min(room).saturating_sub(line.width());
-    let _ = io::stderr().write_all(format!("\r{line}{:stale$}", "").as_bytes());
-    *drawn = line.width() + stale;
 }
 
 fn is_in_foreground() -> bool {

@@ -5,7 +5,7 @@ use std::io::{self, IsTerminal};
 use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use lzmakit_cli::{Clock, Meter, Progress, Ratio, Reading, Size, Speed};
+use lzmakit_cli::{Clock, Meter, Progress, Ratio, Reading, Size, Speed, is_address_space_limited};
 
 use crate::coding::{self, Decoder, Decoders, Encoder, Intake, Outlet, Pump, RangeReader};
 use crate::files::{OutputFile, Sink, Source};
@@ -163,7 +163,7 @@ impl Job<'_> {
         let path = source.path().filter(|_| settings.writes_files());
         let file = path.map(|path| OutputFile::create(path, settings)).transpose()?;
         let mut sink = match &file {
-            Some(file) => Some(file.sink()?),
+            Some(file) => Some(file.sink()),
             None if settings.operation == Operation::Test => None,
             None => Some(self.pump.outlet.stdout()?),
         };
@@ -179,7 +179,8 @@ impl Job<'_> {
             sink.allow_holes();
         }
         self.pump.outlet.open(sink);
-        if decompresses && settings.threads().get() > 1 {
+        // The thread's stack and buffers could be just what the decoder's window then lacks.
+        if decompresses && settings.threads().get() > 1 && !is_address_space_limited() {
             self.pump.outlet.allow_thread();
         }
         Ok(Destination { file, shows_bar })

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use lzmakit::Threads;
-use lzmakit_cli::{physical_memory, threading_budget};
+use lzmakit_cli::{physical_memory, threading_budget, threading_ceiling};
 
 use crate::report::mebibytes;
 use crate::settings::{MemoryLimits, Settings};
@@ -16,7 +16,7 @@ pub(crate) fn cores() -> Threads {
 /// The memory above which a decoder uses fewer threads.
 pub(crate) fn decoding_budget(limits: MemoryLimits) -> u64 {
     let budget = limits.threaded_decompress.unwrap_or_else(threading_budget);
-    budget.min(limits.decompress.unwrap_or(u64::MAX))
+    budget.min(limits.decompress.unwrap_or(u64::MAX)).min(threading_ceiling())
 }
 
 /// The text of `--info-memory`, in xz's layout.

@@ -18,15 +18,16 @@ use std::io::{self, IsTerminal};
 use std::path::Path;
 use std::process::ExitCode;
 
-use lzmakit_cli::escape;
+use lzmakit_cli::{Stdout, escape, prepare_process};
 
-use crate::files::{Names, Sink};
+use crate::files::{Names, STDOUT, Sink};
 use crate::job::Worker;
 use crate::list::Lister;
-use crate::report::{Fault, Reporter, Result, Verbosity};
+use crate::report::{About, Fault, Reporter, Result, Verbosity};
 use crate::settings::{Format, Operation, Settings};
 
 fn main() -> ExitCode {
+    prepare_process();
     let mut arguments = env::args_os();
     let path = arguments.next().unwrap_or_default();
     let program = escape(Path::new(&path).file_name().unwrap_or("lzk".as_ref())).to_string();
@@ -38,6 +39,7 @@ fn main() -> ExitCode {
         Some(page) => Sink::stdout()?.write(manual::render(page, &program, &settings).as_bytes()),
         None => run(&settings, &report),
     }));
+    report.outcome(Stdout::close().about("Cannot close").about(STDOUT));
     if settings.no_warn {
         report.forgive_warnings();
     }

@@ -2,11 +2,11 @@
 
 use std::cell::Cell;
 use std::fmt::Display;
-use std::io::{self, Write};
+use std::io;
 use std::process::ExitCode;
 
 use lzmakit::ErrorKind;
-use lzmakit_cli::{describe, exit_for_broken_pipe, hide_progress};
+use lzmakit_cli::{describe, exit_for_broken_pipe, hide_progress, write_stderr};
 
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
@@ -65,7 +65,7 @@ impl Fault {
         Self { text: format!("{}; {advice}", self.text), ..self }
     }
 
-    /// A failed write. If the reader has gone away, the program ends here.
+    /// A failed write. If the reader has gone away, the program may end here.
     pub(crate) fn of_write(name: &str, error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {
             exit_for_broken_pipe();
@@ -155,9 +155,10 @@ impl Reporter {
 
     /// As `note`, without the program's name.
     pub(crate) fn line(&self, level: Verbosity, text: impl Display) {
-        if level <= self.verbosity {
-            // One write keeps the lines of parallel runs apart. If it fails, nobody can be told.
-            let _ = hide_progress(|| io::stderr().write_all(format!("{text}\n").as_bytes()));
+        if level <= self.verbosity && hide_progress(|| write_stderr(&format!("{text}\n"))).is_err()
+        {
+            // Only the exit status can tell that a message was lost.
+            self.worst.set(self.worst.get().max(Some(Severity::Error)));
         }
     }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use lzmakit::xz::{Check, Compression};
 use lzmakit::{Level, Limits, Threads};
+use lzmakit_cli::affordable_threads;
 
 use crate::args::{Chain, Pipeline};
 use crate::report::{Fault, Reporter, Result, Verbosity};
@@ -113,7 +114,7 @@ impl Settings {
     }
 
     pub(crate) fn threads(&self) -> Threads {
-        self.threads.unwrap_or_else(crate::machine::cores)
+        affordable_threads(self.threads.unwrap_or_else(crate::machine::cores))
     }
 
     pub(crate) fn decoding_limits(&self) -> Limits {

@@ -1,17 +1,19 @@
 //! Messages and questions. Whatever may hold a name is escaped here.
 
 use std::fmt;
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, BufRead, BufReader, IsTerminal, Write};
 use std::path::Path;
 
 use lzmakit_7z::Overwrite;
-use lzmakit_cli::{Meter, Progress, Reading, escape, exit_for_broken_pipe, hide_progress};
+use lzmakit_cli::{
+    Meter, Progress, Reading, Stdin, Stdout, escape, exit_for_broken_pipe, hide_progress,
+};
 
 use crate::arguments::Arguments;
 use crate::outcome::{Failure, Status};
 
 pub(crate) fn print(text: fmt::Arguments) -> Result<Status, Failure> {
-    io::stdout().write_fmt(text).map(|()| Status::Ok).map_err(cannot_print)
+    Stdout.write_all(text.to_string().as_bytes()).map(|()| Status::Ok).map_err(cannot_print)
 }
 
 pub(crate) fn cannot_print(error: io::Error) -> Failure {
@@ -35,7 +37,8 @@ pub(crate) fn summarize(
     summary: &str,
     status: Status,
 ) -> Result<Status, Failure> {
-    if !arguments.is_quiet && !arguments.to_stdout {
+    // The summary is not the result of the work, so a closed standard output does not fail it.
+    if !arguments.is_quiet && !arguments.to_stdout && Stdout::file().is_ok() {
         let verdict = if status == Status::Ok { "Everything is Ok\n" } else { "" };
         print(format_args!("{}\n{verdict}", escape(summary)))?;
     }
@@ -69,7 +72,8 @@ pub(crate) fn show_progress(meter: &Meter, bar_total: Option<u64>, progress: lzm
 
 /// A line of standard input; `None` at its end.
 fn read_line() -> Option<String> {
-    io::stdin().lines().next()?.ok()
+    // One byte at a time leaves the next line for the next question.
+    BufReader::with_capacity(1, Stdin).lines().next()?.ok()
 }
 
 /// Asks on the terminal, or takes a line of standard input if that is not one and is free.

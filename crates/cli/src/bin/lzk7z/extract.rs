@@ -3,12 +3,11 @@
 use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock, mpsc};
+use std::sync::{OnceLock, mpsc};
 use std::time::Duration;
 
 use lzmakit_7z::{Archive, Entry, ExtractOptions, Report};
-use lzmakit_cli::{Meter, Partial};
+use lzmakit_cli::{Meter, Partial, Stdout, is_interrupted};
 
 use crate::arguments::{Arguments, Command};
 use crate::console::{self, counted};
@@ -27,16 +26,12 @@ pub(crate) fn run(arguments: &Arguments, path: &Path) -> Result<Status, Failure>
     let sizes = archive.entries().filter(|entry| chosen[entry.index()]).map(Entry::size);
     let total = Some(sizes.fold(0, u64::saturating_add));
 
-    let (meter, is_signalled) = (Meter::default(), Arc::new(AtomicBool::new(false)));
+    let meter = Meter::default();
     let mut options = ExtractOptions::new()
         .with_selection(|entry| chosen[entry.index()])
         .with_progress(|progress| {
             console::show_progress(&meter, total, progress);
-            if is_signalled.load(Relaxed) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            if is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
     let standing_answer = arguments.overwrite.map_or_else(OnceLock::new, OnceLock::from);
     options = options.with_overwrite_callback(move |_, path| {
@@ -55,21 +50,20 @@ pub(crate) fn run(arguments: &Arguments, path: &Path) -> Result<Status, Failure>
     let bar = console::progress_bar(arguments, path, total, &meter);
     let report = match arguments.command {
         Command::Test => archive.test(&options),
-        _ if arguments.to_stdout => archive.concatenate(io::stdout(), &options),
+        _ if arguments.to_stdout => archive.concatenate(Stdout, &options),
         _ => {
             let extract = || archive.extract(output_directory(arguments, path), &options);
-            until_signal(&is_signalled, extract).map_err(|error| Failure::io(path, &error))?
+            until_signal(extract).map_err(|error| Failure::io(path, &error))?
         }
     };
     drop(bar);
     summarize(arguments, path, &report.map_err(|error| Failure::archive(path, &error))?)
 }
 
-/// Runs `work`. A signal sets the flag, and ends the program once `work` has tidied up.
-fn until_signal<T>(is_signalled: &Arc<AtomicBool>, work: impl FnOnce() -> T) -> io::Result<T> {
-    let ((working, ended), is_signalled) = (mpsc::channel::<()>(), is_signalled.clone());
+/// Runs `work`. A signal ends the program once `work` has tidied up.
+fn until_signal<T>(work: impl FnOnce() -> T) -> io::Result<T> {
+    let (working, ended) = mpsc::channel::<()>();
     let stop = move || {
-        is_signalled.store(true, Relaxed);
         let _ = ended.recv_timeout(TIDYING_TIME);
     };
     let ((), guard) = Partial::create_with(|| Ok(()), stop)?;

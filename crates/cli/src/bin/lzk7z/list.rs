@@ -5,7 +5,7 @@ use std::path::Path;
 
 use chrono::{DateTime, Local};
 use lzmakit_7z::{Archive, Entry, EntryKind, FileTime};
-use lzmakit_cli::escape;
+use lzmakit_cli::{Stdout, escape};
 
 use crate::arguments::Arguments;
 use crate::console::cannot_print;
@@ -19,7 +19,7 @@ pub(crate) fn run(arguments: &Arguments, path: &Path) -> Result<Status, Failure>
     let archive = open(arguments, path, arguments.password.given(), |_| false)?.archive;
     let entries: Vec<_> =
         archive.entries().filter(|it| arguments.selection.has(it.name())).collect();
-    let mut listing = Listing { out: BufWriter::new(io::stdout().lock()), path };
+    let mut listing = Listing { out: BufWriter::new(Stdout), path };
     let mut list = || {
         if !arguments.lists_bare {
             listing.archive(&archive)?;
@@ -39,7 +39,7 @@ pub(crate) fn run(arguments: &Arguments, path: &Path) -> Result<Status, Failure>
 }
 
 struct Listing<'a> {
-    out: BufWriter<io::StdoutLock<'static>>,
+    out: BufWriter<Stdout>,
     path: &'a Path,
 }
 

@@ -21,12 +21,16 @@ use arguments::{Arguments, Command, Request};
 use outcome::{Failure, Status};
 
 fn main() -> ExitCode {
+    lzmakit_cli::prepare_process();
     let result = arguments::parse(std::env::args_os().skip(1)).and_then(|request| match request {
         Request::Help => console::print(format_args!("{}", include_str!("help.txt"))),
         Request::Version => console::print(format_args!("lzk7z {}\n", env!("CARGO_PKG_VERSION"))),
         Request::Run(arguments) => run(&arguments),
     });
-    result.unwrap_or_else(Failure::report).into()
+    let status = result.unwrap_or_else(Failure::report);
+    let closed =
+        lzmakit_cli::Stdout::close().map_err(|error| console::cannot_print(error).report());
+    closed.err().map_or(status, |failed| failed.max(status)).into()
 }
 
 fn run(arguments: &Arguments) -> Result<Status, Failure> {

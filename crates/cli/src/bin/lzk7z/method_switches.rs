@@ -5,7 +5,7 @@ use lzmakit_7z::{
     Architecture, Filter, Filtering, LzmaOptions, MatchFinder, Method, Mode, Properties, Threads,
     WriterOptions,
 };
-use lzmakit_cli::threading_budget;
+use lzmakit_cli::{affordable_threads, threading_budget, threading_ceiling};
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -115,7 +115,7 @@ impl MethodSwitches {
     }
 
     pub(crate) fn threads(&self) -> Threads {
-        self.threads.unwrap_or_else(Threads::available)
+        affordable_threads(self.threads.unwrap_or_else(Threads::available))
     }
 
     pub(crate) fn memory_limit(&self) -> u64 {
@@ -124,7 +124,7 @@ impl MethodSwitches {
 
     /// The memory above which decoding uses fewer threads.
     pub(crate) fn threading_memory(&self) -> u64 {
-        self.memory_limit.unwrap_or_else(threading_budget)
+        self.memory_limit.unwrap_or_else(threading_budget).min(threading_ceiling())
     }
 
     /// All but the encryption, which also depends on the archive being changed.
@@ -167,11 +167,15 @@ impl MethodSwitches {
                 pb.unwrap_or(2),
             )?);
         }
-        let lzma = lzma.with_threads(self.threads());
-        // Unless the user sets one, the limit always fits one encoder with its queues.
-        let least = RawEncoder::memory_usage(&lzma)?.saturating_mul(2);
-        Ok(lzma
-            .with_memory_limit(self.memory_limit.unwrap_or_else(|| threading_budget().max(least))))
+        let threaded = lzma.clone().with_threads(self.threads());
+        // One encoder with its queues.
+        let least = RawEncoder::memory_usage(&threaded)?.saturating_mul(2);
+        if least > threading_ceiling() {
+            let limit = self.memory_limit.unwrap_or(u64::MAX);
+            return Ok(lzma.with_threads(Threads::ONE).with_memory_limit(limit));
+        }
+        let limit = self.memory_limit.unwrap_or_else(|| threading_budget().max(least));
+        Ok(threaded.with_memory_limit(limit.min(threading_ceiling())))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use lzmakit_cli::Partial;
+use lzmakit_cli::{Partial, close, sync};
 
 /// A directory beside the archive. It goes, with what is left in it, on drop or on a signal.
 pub(crate) struct Staging {
@@ -55,9 +55,9 @@ impl Staging {
     /// An old archive is given up only for one that is on the disk.
     pub(crate) fn publish(self, draft: File) -> io::Result<()> {
         if self.destination.exists() {
-            draft.sync_all()?;
+            sync(&draft)?;
         }
-        drop(draft);
+        close(draft)?;
         fs::rename(&self.path, &self.destination)
     }
 

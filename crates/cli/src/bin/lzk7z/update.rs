@@ -194,12 +194,13 @@ impl Changes<'_> {
         let Self { files, stdin_name, mut status, .. } = self;
         let write = || {
             let mut writer = ArchiveWriter::new(sink, options)?.with_progress(move |progress| {
+                lzmakit_cli::poll_signals();
                 console::show_progress(&meter, total, progress);
                 ControlFlow::Continue(())
             });
             let wanted = files.len() + usize::from(stdin_name.is_some());
             if let Some(name) = stdin_name {
-                writer.add(NewEntry::file(name), io::stdin().lock())?;
+                writer.add(NewEntry::file(name), lzmakit_cli::Stdin)?;
             }
             // New files go first: an old entry stays if the file that was to replace it fails.
             let left_out = writer.add_files(files.into_values())?;

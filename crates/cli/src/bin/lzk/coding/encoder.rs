@@ -6,7 +6,7 @@ use lzmakit::lzip::{LzipEncoder, LzipOptions};
 use lzmakit::lzma::{AloneOptions, LzmaEncoder};
 use lzmakit::xz::{BlockSpec, ChainEncoder, Compression, FilterChain, XzEncoder, XzOptions};
 use lzmakit::{Encode, ErrorKind, Level, Properties, Threads};
-use lzmakit_cli::{Reading, Size};
+use lzmakit_cli::{Reading, Size, threading_budget, threading_ceiling};
 
 use crate::args::{FilterFlag, Pipeline};
 use crate::report::{About, Fault, MIB, Reporter, Result, Verbosity, mebibytes};
@@ -97,23 +97,26 @@ impl<'a> Plan<'a> {
         }
         let memory_limit = match (settings.memory.compress, settings.threads) {
             (Some(limit), _) => limit,
-            (None, None) => lzmakit_cli::threading_budget(),
+            (None, None) => threading_budget(),
             (None, Some(_)) => u64::MAX,
         };
+        let memory_limit = memory_limit.min(threading_ceiling());
         Ok(Self { settings, pipelines, threads: settings.threads(), memory_limit })
     }
 
-    /// Returns the memory needed. The library gives up threads by itself; what is left to give up
-    /// here is our own budget, or some compression.
+    /// Returns the memory needed. The library lowers the thread count by itself. If even one
+    /// thread exceeds the budget for threads, only a limit that the user has set applies, and the
+    /// settings are lowered to meet that.
     fn fit(&mut self, report: &Reporter) -> Result<u64> {
+        if let Ok(memory) = self.options().memory_usage() {
+            return Ok(memory);
+        }
+        self.memory_limit = self.settings.memory.compress.unwrap_or(u64::MAX);
+        self.threads = Threads::ONE;
         let refusal = match self.options().memory_usage() {
             Err(error) if matches!(error.kind(), ErrorKind::MemoryLimit { .. }) => error,
             usage => return Ok(usage?),
         };
-        if self.settings.memory.compress.is_none() {
-            (self.threads, self.memory_limit) = (Threads::ONE, u64::MAX);
-            return Ok(self.options().memory_usage()?);
-        }
         // Whoever reads a raw stream has only the command line to learn the dictionary from.
         let may_adjust = !self.settings.no_adjust && self.settings.format != Format::Raw;
         let Some(memory) = may_adjust.then(|| self.shrink()).flatten() else {

@@ -1,7 +1,6 @@
 //! Inputs and outputs, and the care that files get.
 
 mod attributes;
-mod descriptor;
 mod names;
 mod output;
 mod sink;

@@ -2,10 +2,10 @@
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
-use lzmakit_cli::escape;
+use lzmakit_cli::{Stdin, escape};
 
 use super::{STDIN, os_string};
 use crate::report::{About, Fault, Result};
@@ -27,7 +27,7 @@ impl Names {
         let label = list.path.as_ref().map_or(STDIN.to_owned(), |path| escape(path).to_string());
         let reader: Box<dyn BufRead> = match &list.path {
             Some(path) => Box::new(BufReader::new(File::open(path).about(&label)?)),
-            None => Box::new(io::stdin().lock()),
+            None => Box::new(BufReader::new(Stdin)),
         };
         Ok(Self { reader, label, terminator: list.terminator })
     }

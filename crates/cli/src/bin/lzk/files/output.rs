@@ -3,8 +3,9 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use lzmakit_cli::{Partial, escape};
+use lzmakit_cli::{Partial, close, escape, sync, sync_directory_of};
 
 use super::{Sink, Source, attributes, suffix};
 use crate::report::{About, Fault, Reporter, Result};
@@ -13,7 +14,8 @@ use crate::settings::{Operation, Settings};
 /// Removed on drop, unless [`complete`](Self::complete) succeeds.
 #[derive(Debug)]
 pub(crate) struct OutputFile {
-    file: File,
+    /// Shared with the sink. Closing a duplicate could take the error that `complete` has to see.
+    file: Arc<File>,
     path: PathBuf,
     /// Where the data goes meanwhile if `-f` replaces a file, which a failure must not destroy.
     stand_in: Option<PathBuf>,
@@ -43,11 +45,11 @@ impl OutputFile {
             created => created,
         }
         .about(&name)?;
-        Ok(Self { file, path, stand_in, name, partial })
+        Ok(Self { file: Arc::new(file), path, stand_in, name, partial })
     }
 
-    pub(crate) fn sink(&self) -> Result<Sink> {
-        Ok(Sink::new(self.file.try_clone().about(&self.name)?, &self.name))
+    pub(crate) fn sink(&self) -> Sink {
+        Sink::new(self.file.clone(), &self.name)
     }
 
     /// Gives the file its attributes and its name. If the input is about to be removed, this
@@ -65,15 +67,14 @@ impl OutputFile {
         }
         let must_sync = settings.removes_input() && !settings.no_sync;
         if must_sync {
-            tolerate_unsupported(file.sync_all()).about("Cannot sync").about(&name)?;
+            sync(&file).about("Cannot sync").about(&name)?;
         }
-        drop(file);
+        let file = Arc::into_inner(file).expect("the sink has been closed");
+        close(file).about("Cannot close").about(&name)?;
         let rename = || stand_in.map_or(Ok(()), |stand_in| fs::rename(stand_in, &path));
         partial.keep_after(rename).about("Cannot replace").about(&name)?;
-        if must_sync && cfg!(unix) {
-            let directory = path.parent().filter(|parent| !parent.as_os_str().is_empty());
-            let directory = File::open(directory.unwrap_or(Path::new(".")));
-            let synced = directory.and_then(|directory| tolerate_unsupported(directory.sync_all()));
+        if must_sync {
+            let synced = sync_directory_of(&path);
             synced.about("Cannot sync its directory, so the input is kept").about(&name)?;
         }
         Ok(())
@@ -99,12 +100,4 @@ fn create_beside(path: &Path, chosen: &mut PathBuf) -> io::Result<(File, Partial
             created => return created,
         }
     }
-}
-
-/// A file system that cannot sync at all has nothing more to give.
-fn tolerate_unsupported(synced: io::Result<()>) -> io::Result<()> {
-    synced.or_else(|error| match error.kind() {
-        io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput => Ok(()),
-        _ => Err(error),
-    })
 }

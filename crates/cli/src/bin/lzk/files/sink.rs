@@ -3,8 +3,10 @@
 use std::fs::File;
 use std::io::{self, Seek, Write};
 use std::mem;
+use std::sync::Arc;
 
-use super::descriptor::{self, Access};
+use lzmakit_cli::{Access, Stdout, transfer_blocking};
+
 use crate::report::{About, Fault, Result};
 
 pub(crate) const STDOUT: &str = "(stdout)";
@@ -15,7 +17,7 @@ static ZEROS: [u8; CELL] = [0; CELL];
 
 #[derive(Debug)]
 pub(crate) struct Sink {
-    file: File,
+    file: Arc<File>,
     name: String,
     is_stdout: bool,
     /// `None` until holes are asked for.
@@ -27,7 +29,7 @@ pub(crate) struct Sink {
 }
 
 impl Sink {
-    pub(super) fn new(file: File, name: &str) -> Self {
+    pub(super) fn new(file: Arc<File>, name: &str) -> Self {
         Self {
             file,
             name: name.to_owned(),
@@ -39,8 +41,7 @@ impl Sink {
     }
 
     pub(crate) fn stdout() -> Result<Self> {
-        let file = descriptor::unbuffered(io::stdout()).about(STDOUT)?;
-        descriptor::widen_pipe(&file);
+        let file = Stdout::file().about("Write error").about(STDOUT)?.clone();
         Ok(Self { is_stdout: true, ..Self::new(file, STDOUT) })
     }
 
@@ -49,7 +50,7 @@ impl Sink {
     }
 
     pub(crate) fn allow_holes(&mut self) {
-        self.is_sparse.get_or_insert_with(|| descriptor::can_have_holes(&self.file));
+        self.is_sparse.get_or_insert_with(|| can_have_holes(&self.file));
     }
 
     /// Whether someone may be reading along, as on a pipe or a terminal.
@@ -57,7 +58,7 @@ impl Sink {
         #[cfg(unix)]
         if let Ok(kind) = self.file.metadata().map(|metadata| metadata.file_type()) {
             use std::os::unix::fs::FileTypeExt;
-            return kind.is_fifo() || kind.is_socket() || io::IsTerminal::is_terminal(&self.file);
+            return kind.is_fifo() || kind.is_socket() || io::IsTerminal::is_terminal(&*self.file);
         }
         !self.file.metadata().is_ok_and(|metadata| metadata.is_file())
     }
@@ -100,11 +101,26 @@ impl Sink {
             self.file.seek_relative(mem::take(&mut self.hole))?;
         }
         while !bytes.is_empty() {
-            match descriptor::persist(&self.file, Access::Write, |mut file| file.write(bytes))? {
+            match transfer_blocking(&self.file, Access::Write, |mut file| file.write(bytes))? {
                 0 => return Err(io::ErrorKind::WriteZero.into()),
                 count => bytes = &bytes[count..],
             }
         }
         Ok(())
     }
+}
+
+/// Whether seeking forward in `file` is the same as writing zeros.
+fn can_have_holes(mut file: &File) -> bool {
+    #[cfg(unix)]
+    let obeys_seeks = {
+        use rustix::fs::{OFlags, fcntl_getfl};
+        fcntl_getfl(file).is_ok_and(|flags| !flags.contains(OFlags::APPEND))
+    };
+    #[cfg(windows)]
+    let obeys_seeks = false;
+    obeys_seeks
+        && file.metadata().is_ok_and(|metadata| {
+            metadata.is_file() && file.stream_position().ok() == Some(metadata.len())
+        })
 }

@@ -3,11 +3,11 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
-use lzmakit_cli::{describe, escape};
+use lzmakit_cli::{Access, Stdin, describe, escape, is_ready_within, transfer_blocking};
 
-use super::descriptor::{self, Access};
 use crate::report::{About, Fault, Result};
 use crate::settings::{Operation, Settings};
 
@@ -15,7 +15,7 @@ pub(crate) const STDIN: &str = "(stdin)";
 
 #[derive(Debug)]
 pub(crate) struct Source {
-    file: File,
+    file: Arc<File>,
     /// `None` for standard input.
     path: Option<PathBuf>,
     name: String,
@@ -26,8 +26,7 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn stdin() -> Result<Self> {
-        let mut file = descriptor::unbuffered(io::stdin()).about(STDIN)?;
-        descriptor::widen_pipe(&file);
+        let mut file = Stdin::file().about("Read error").about(STDIN)?.clone();
         let metadata = file.metadata().ok();
         let is_from_start = file.stream_position().is_ok_and(|position| position == 0);
         Ok(Self { file, path: None, name: STDIN.to_owned(), metadata, is_from_start })
@@ -40,7 +39,7 @@ impl Source {
         let name = escape(path).to_string();
         let (file, metadata) = open_if_suitable(path, settings).about(&name)?;
         Ok(Self {
-            file,
+            file: Arc::new(file),
             path: Some(path.to_owned()),
             name,
             metadata: Some(metadata),
@@ -85,19 +84,19 @@ impl Source {
     }
 
     pub(crate) fn read(&self, buffer: &mut [u8]) -> Result<usize> {
-        let count = descriptor::persist(&self.file, Access::Read, |mut file| file.read(buffer));
+        let count = transfer_blocking(&self.file, Access::Read, |mut file| file.read(buffer));
         count.about("Read error").about(&self.name)
     }
 
     /// Whether a read would return at once, after waiting for up to `patience`.
     pub(crate) fn is_ready_within(&self, patience: Duration) -> bool {
-        self.size().is_some() || descriptor::is_ready_within(&self.file, Access::Read, patience)
+        self.size().is_some() || is_ready_within(&self.file, Access::Read, patience)
     }
 
     /// Leaves the last `count` bytes to the next program on this descriptor, if it can seek.
     pub(crate) fn unread(&self, count: usize) {
         if count > 0 && self.size().is_some() {
-            let _ = (&self.file).seek_relative(-(count as i64));
+            let _ = self.file().seek_relative(-(count as i64));
         }
     }
 

@@ -5,9 +5,9 @@ mod human;
 mod robot;
 
 use std::ffi::OsStr;
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, BufWriter, Write};
 
-use lzmakit_cli::escape;
+use lzmakit_cli::{Stdout, escape};
 
 use self::facts::{Facts, Summary};
 use crate::files::{STDOUT, Source};
@@ -26,7 +26,7 @@ enum Layout {
 pub(crate) struct Lister<'a> {
     settings: &'a Settings,
     layout: Layout,
-    out: BufWriter<StdoutLock<'static>>,
+    out: BufWriter<Stdout>,
     /// Names seen, whether or not they could be listed.
     position: usize,
     totals: Summary,
@@ -42,7 +42,7 @@ impl<'a> Lister<'a> {
             Verbosity::Verbose | Verbosity::Debug => Layout::Tables,
             _ => Layout::Brief,
         };
-        let out = BufWriter::new(io::stdout().lock());
+        let out = BufWriter::new(Stdout);
         Ok(Self { settings, layout, out, position: 0, totals: Summary::default() })
     }
 
