@@ -1,6 +1,6 @@
 use alloc::vec::Vec;
 
-use lzmakit_lzma_core::{Engine, Framing, LzmaOptions, Packer, Properties, Slice, Stop};
+use lzmakit_lzma_core::{Engine, LzmaOptions, OutputFormat, Packer, Properties, Slice, Stop};
 use lzmakit_stream::{Encode, Flush, Result, Step};
 
 const MAX_UNPACKED: u64 = 2 << 20;
@@ -114,7 +114,7 @@ impl Chunks {
     }
 }
 
-impl Framing for Chunks {
+impl OutputFormat for Chunks {
     const CHUNKED: bool = true;
 
     fn packer(&self) -> &Packer {
@@ -134,9 +134,9 @@ impl Framing for Chunks {
             match self.packer.pack(&mut slice, MAX_UNPACKED, MAX_BODY) {
                 Stop::End => return,
                 Stop::Full => self.close(&slice, output),
-                Stop::Noise(_) => {
+                Stop::Incompressible(_) => {
                     self.close(&slice, output);
-                    self.store(slice.take_noise(), output);
+                    self.store(slice.take_incompressible(), output);
                 }
             }
         }

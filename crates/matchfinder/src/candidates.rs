@@ -12,8 +12,8 @@ pub struct Candidates {
     distances: Pages<u32>,
     stretch: Range<usize>,
     rows: usize,
-    /// The parts of the stretch that look like noise, in order.
-    flat: Vec<Range<usize>>,
+    /// The parts of the stretch whose bytes look random, in order.
+    random: Vec<Range<usize>>,
 }
 
 impl Candidates {
@@ -30,7 +30,7 @@ impl Candidates {
     #[doc(hidden)]
     pub fn prepare(&mut self, rows: usize, stretch: Range<usize>) -> Result<(), OutOfMemory> {
         (self.rows, self.stretch) = (rows, stretch);
-        self.flat.clear();
+        self.random.clear();
         if self.distances.len() < rows * self.stride() {
             self.distances = Pages::default();
             self.distances = Pages::zeroed(rows * self.stride())?;
@@ -76,26 +76,26 @@ impl Candidates {
         (&self.distances[..self.rows * self.stride()], self.stride())
     }
 
-    /// Notes that the next part of the prepared stretch looks like noise, so that
-    /// [resting](crate::Rung::resting_in_noise) rungs pass over it.
+    /// Notes that the next part of the prepared stretch looks random, so that
+    /// [some rungs](crate::Rung::skipping_random) skip it.
     #[doc(hidden)]
-    pub fn mark_flat(&mut self, indices: Range<usize>) {
-        self.flat.push(indices);
+    pub fn mark_random(&mut self, indices: Range<usize>) {
+        self.random.push(indices);
     }
 
-    /// What was [marked](Self::mark_flat).
+    /// What was [marked](Self::mark_random).
     #[doc(hidden)]
-    pub fn flat(&self) -> &[Range<usize>] {
-        &self.flat
+    pub fn random(&self) -> &[Range<usize>] {
+        &self.random
     }
 
-    /// The rows from `first` on, one after another, and the flat parts.
+    /// The rows from `first` on, one after another, and the parts that look random.
     pub(crate) fn rows_mut(
         &mut self,
         first: usize,
     ) -> (core::slice::ChunksExactMut<'_, u32>, &[Range<usize>]) {
         let stride = self.stride();
-        (self.distances[first * stride..self.rows * stride].chunks_exact_mut(stride), &self.flat)
+        (self.distances[first * stride..self.rows * stride].chunks_exact_mut(stride), &self.random)
     }
 
     #[inline(always)]

@@ -126,10 +126,10 @@ impl Stage {
     /// [`OutOfMemory`] if a table cannot grow.
     pub fn scan(&mut self, text: Text<'_>, candidates: &mut Candidates) -> Result<(), OutOfMemory> {
         let stretch = candidates.stretch();
-        let (mut rows, flat) = candidates.rows_mut(self.first_row);
+        let (mut rows, random) = candidates.rows_mut(self.first_row);
         let mut row = || rows.next().expect("the candidates were prepared for this finder");
         match &mut self.tables {
-            Tables::Rung(table) => table.scan(text, stretch, flat, row()),
+            Tables::Rung(table) => table.scan(text, stretch, random, row()),
             Tables::Classic(tables) => tables.scan(text, stretch, core::array::from_fn(|_| row())),
         }
     }

@@ -24,7 +24,7 @@ const SPARSE_STEP: usize = 16;
 /// entered. A near repeat would grow dearer if its newest copy were not found.
 const LONG_REPEAT: usize = 8;
 const FAR_REPEAT: u32 = 16 << 10;
-const TOKEN_KEYS: usize = 64;
+const FAR_REPEAT_KEYS: usize = 64;
 
 /// One table of a ladder. It fills one row of candidates with the distance to the nearest earlier
 /// occurrence of the next `key_len` bytes.
@@ -33,8 +33,8 @@ pub struct Rung {
     key_len: usize,
     table_bits: u32,
     sample_bits: u32,
-    rests_in_noise: bool,
-    hurries_in_repeats: bool,
+    skips_random: bool,
+    skips_far_repeats: bool,
 }
 
 impl Rung {
@@ -46,8 +46,8 @@ impl Rung {
                 key_len,
                 table_bits,
                 sample_bits: 0,
-                rests_in_noise: false,
-                hurries_in_repeats: false,
+                skips_random: false,
+                skips_far_repeats: false,
             }),
             _ => None,
         }
@@ -61,18 +61,18 @@ impl Rung {
         Self { sample_bits: if bits < 8 { bits } else { 8 }, ..self }
     }
 
-    /// Passes over what is marked as flat, where it would fill its table and find nothing.
+    /// Skips what is marked as random, where it would fill its table and find nothing.
     #[doc(hidden)]
     #[must_use]
-    pub const fn resting_in_noise(self) -> Self {
-        Self { rests_in_noise: true, ..self }
+    pub const fn skipping_random(self) -> Self {
+        Self { skips_random: true, ..self }
     }
 
     /// Enters hardly any keys deep inside a long, far repeat.
     #[doc(hidden)]
     #[must_use]
-    pub const fn hurrying_in_repeats(self) -> Self {
-        Self { hurries_in_repeats: true, ..self }
+    pub const fn skipping_far_repeats(self) -> Self {
+        Self { skips_far_repeats: true, ..self }
     }
 
     /// The count of bytes that are hashed.
@@ -89,7 +89,7 @@ impl Rung {
     }
 }
 
-/// A [`Rung`] at work.
+/// A [`Rung`] with its table.
 #[derive(Debug)]
 pub(crate) struct RungTable {
     rung: Rung,
@@ -109,10 +109,10 @@ impl RungTable {
         &mut self,
         text: Text<'_>,
         stretch: Range<usize>,
-        flat: &[Range<usize>],
+        random: &[Range<usize>],
         row: &mut [u32],
     ) -> Result<(), OutOfMemory> {
-        let skipped = if self.rung.rests_in_noise { flat } else { &[] };
+        let skipped = if self.rung.skips_random { random } else { &[] };
         let len = stretch.len() - skipped.iter().map(Range::len).sum::<usize>();
         self.table.make_room(len >> self.rung.sample_bits)?;
         dispatch(Scan { rung: self.rung, table: &mut self.table, text, stretch, skipped, row });
@@ -135,7 +135,7 @@ impl Kernel for Scan<'_> {
     #[inline(always)]
     fn run(self, simd: impl Simd) {
         let Self {
-            rung: Rung { key_len, sample_bits, hurries_in_repeats, .. },
+            rung: Rung { key_len, sample_bits, skips_far_repeats, .. },
             table,
             text,
             stretch,
@@ -195,8 +195,8 @@ impl Kernel for Scan<'_> {
                     &mut distances[..count],
                 );
                 distances.fill(repeat);
-            } else if hurries_in_repeats && repeat >= FAR_REPEAT && repeated_pieces > LONG_REPEAT {
-                let count = piece.len().min(TOKEN_KEYS);
+            } else if skips_far_repeats && repeat >= FAR_REPEAT && repeated_pieces > LONG_REPEAT {
+                let count = piece.len().min(FAR_REPEAT_KEYS);
                 let hashes = hasher.hash(text, start..start + count);
                 sampler.swap(simd, table, hashes, position, &mut distances[..count]);
                 distances.fill(repeat);

@@ -7,7 +7,11 @@ const FRONT: usize = 32;
 /// Readable bytes after the last one, so that wide loads need no special case. Their values
 /// are arbitrary and must not reach a result.
 const BACK: usize = 256;
+
 /// The recent part of a stream, in one piece of memory that grows with the data.
+///
+/// Invariant: `FRONT <= pending.start <= pending.end`, and after an append
+/// `pending.end + BACK <= bytes.len()`.
 #[derive(Debug)]
 pub struct Window {
     bytes: Pages<u8>,
@@ -68,6 +72,7 @@ impl Window {
         }
         self.bytes[self.pending.end..end].copy_from_slice(input);
         self.pending.end = end;
+        debug_assert!(FRONT <= self.pending.start && end + BACK <= self.bytes.len());
         Ok(())
     }
 

@@ -2,10 +2,9 @@ use alloc::vec::Vec;
 
 use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Result};
 
-use super::LzmaOptions;
-use super::engine::Engine;
-use super::packer::{Packer, Slice, Stop};
-use super::sequel::Framing;
+use super::config::LzmaOptions;
+use super::emit::{OutputFormat, Packer, Slice, Stop};
+use super::pipeline::Engine;
 use crate::Properties;
 
 /// What [`encode_to_fit`] did.
@@ -41,19 +40,19 @@ pub fn encode_to_fit(options: &LzmaOptions, input: &[u8], output: &mut [u8]) -> 
         let kind = ErrorKind::OutputLimit { limit: output.len() as u64 };
         return Err(Error::new(kind, "an LZMA stream has at least five bytes"));
     }
-    let framing = Fitting { packer, room: output.len(), properties: None, is_full: false, read: 0 };
-    let mut engine = Engine::new(options, framing)?;
+    let format = Fitting { packer, room: output.len(), properties: None, is_full: false, read: 0 };
+    let mut engine = Engine::new(options, format)?;
     // Short pieces, so that little is parsed in vain when only a little fits.
     for piece in input.chunks(output.len().saturating_mul(2).max(4096)) {
         engine.encode(piece, &mut [], Flush::None).status?;
         engine.encode_gathered()?;
-        if engine.framing().is_full {
+        if engine.format().is_full {
             break;
         }
     }
     let step = engine.encode(&[], output, Flush::Finish);
     step.status?;
-    let Fitting { read, properties, .. } = *engine.framing();
+    let Fitting { read, properties, .. } = *engine.format();
     Ok(Fitted { read, written: step.written, properties: properties.unwrap_or_default() })
 }
 
@@ -66,7 +65,7 @@ struct Fitting {
     read: usize,
 }
 
-impl Framing for Fitting {
+impl OutputFormat for Fitting {
     const CHUNKED: bool = false;
 
     fn packer(&self) -> &Packer {

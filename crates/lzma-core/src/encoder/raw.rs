@@ -2,10 +2,9 @@ use alloc::vec::Vec;
 
 use lzmakit_stream::{Encode, Flush, Result, Step};
 
-use super::LzmaOptions;
-use super::engine::Engine;
-use super::packer::{Packer, Slice};
-use super::sequel::Framing;
+use super::config::LzmaOptions;
+use super::emit::{OutputFormat, Packer, Slice};
+use super::pipeline::Engine;
 use crate::Properties;
 
 /// How a raw LZMA stream ends.
@@ -46,8 +45,8 @@ impl RawEncoder {
     /// `InvalidOption` for an option out of range; `MemoryLimit` if even one thread needs more
     /// than the options allow.
     pub fn new(options: &LzmaOptions, ending: Ending) -> Result<Self> {
-        let framing = Unframed { packer: Packer::new(), ending, properties: None };
-        Ok(Self { engine: Engine::new(options, framing)?, fixed_properties: options.properties() })
+        let format = Unframed { packer: Packer::new(), ending, properties: None };
+        Ok(Self { engine: Engine::new(options, format)?, fixed_properties: options.properties() })
     }
 
     /// The most memory that an encoder with these options touches, in bytes, for any input.
@@ -62,7 +61,7 @@ impl RawEncoder {
     /// The properties that the decoder needs. If the options left them open, they are `None`
     /// until the encoder has output.
     pub fn properties(&self) -> Option<Properties> {
-        self.fixed_properties.or(self.engine.framing().properties)
+        self.fixed_properties.or(self.engine.format().properties)
     }
 }
 
@@ -93,7 +92,7 @@ impl Unframed {
     }
 }
 
-impl Framing for Unframed {
+impl OutputFormat for Unframed {
     const CHUNKED: bool = false;
 
     fn packer(&self) -> &Packer {

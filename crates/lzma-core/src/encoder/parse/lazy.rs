@@ -1,6 +1,6 @@
 //! The fast parser: the best match at hand, unless the next position has a better one.
 //!
-//! It has no model. A copy is judged by its *gain*: a rough worth of its bytes, less a rough cost
+//! It has no model. A copy is rated by its *gain*: a rough worth of its bytes, less a rough cost
 //! of its distance, in quarter bits.
 
 use alloc::vec::Vec;
@@ -9,8 +9,8 @@ use core::hint::select_unpredictable;
 use lzmakit_arch::{Kernel, Simd, dispatch};
 use lzmakit_matchfinder::Text;
 
-use super::Stretch;
-use crate::encoder::packet::{Distance, Packet, Reps};
+use super::stretch::{Stretch, usable_reps};
+use crate::encoder::emit::{Distance, Packet, Reps};
 use crate::model::{MAX_LEN, MIN_LEN};
 
 /// A copy's first bytes would otherwise be literals; its later ones, part of another copy.
@@ -20,7 +20,7 @@ const LATE_BYTE_WORTH: i32 = 12;
 /// A match is on average somewhat longer than its key.
 const PROMISED_BYTE_WORTH: i32 = 24;
 /// A candidate is measured if it would win by gaining this much more than it promises.
-const HOPE: i32 = 160;
+const MEASURE_MARGIN: i32 = 160;
 /// The most literals that are spent to keep the last distance.
 const MAX_GAP: usize = 3;
 /// A new distance costs this, and four more for each of its bits.
@@ -53,7 +53,7 @@ impl Copy {
     const NONE: Self = Self { gain: 0, len: 0, distance: Distance::ONE };
 }
 
-struct Scout<'a, S, const ROWS: usize> {
+struct CopyChooser<'a, S, const ROWS: usize> {
     simd: S,
     text: Text<'a>,
     /// Each row from `start` on, and the worth of its key's bytes.
@@ -76,25 +76,25 @@ impl<const ROWS: usize> Kernel for Job<'_, ROWS> {
             let worth = key_lens.next().unwrap_or(0) as i32 * PROMISED_BYTE_WORTH;
             *row = (&cells[start - candidates.stretch().start..][..end - start], worth);
         }
-        let scout = Scout { simd, text, rows, start, end };
+        let chooser = CopyChooser { simd, text, rows, start, end };
 
         let first_packet = packets.len();
         let (mut index, mut earlier_reps) = (start, reps);
         while index < end {
-            let mut copy = scout.best(index, reps, 0);
+            let mut copy = chooser.best(index, reps, 0);
             if copy.len < MIN_LEN {
                 packets.push(Packet::LITERAL);
                 index += 1;
                 continue;
             }
-            if let Some((gap, len)) = scout.better_resumption(index, reps, copy) {
+            if let Some((gap, len)) = chooser.better_resumption(index, reps, copy) {
                 packets.extend(core::iter::repeat_n(Packet::LITERAL, gap));
                 packets.push(Packet::copy(len, reps.last()));
                 (index, earlier_reps) = (index + gap + len, reps);
                 continue;
             }
             while copy.len < plan.nice_len {
-                let next = scout.best(index + 1, reps, copy.gain + LITERAL_COST);
+                let next = chooser.best(index + 1, reps, copy.gain + LITERAL_COST);
                 if next.len < MIN_LEN {
                     break;
                 }
@@ -104,7 +104,7 @@ impl<const ROWS: usize> Kernel for Job<'_, ROWS> {
 
             // The copy may have begun earlier than it was seen. It takes over any literals there,
             // and an earlier copy if it covers all but a byte of that.
-            let mut back = scout.len_before(index, copy.distance).min(MAX_LEN - copy.len);
+            let mut back = chooser.len_before(index, copy.distance).min(MAX_LEN - copy.len);
             index += copy.len;
             while back > 0 && packets.len() > first_packet {
                 let last = packets[packets.len() - 1];
@@ -127,14 +127,14 @@ impl<const ROWS: usize> Kernel for Job<'_, ROWS> {
     }
 }
 
-impl<S: Simd, const ROWS: usize> Scout<'_, S, ROWS> {
+impl<S: Simd, const ROWS: usize> CopyChooser<'_, S, ROWS> {
     /// The copy at `index` that gains most, if that is more than `bar`.
     #[inline(always)]
     fn best(&self, index: usize, reps: Reps, bar: i32) -> Copy {
-        let mut usable = super::usable_reps(self.text, index, &reps.0);
+        let mut usable = usable_reps(self.text, index, &reps.0);
         let mut best = Copy { gain: bar, ..Copy::NONE };
         let (promise, distance) = self.most_promising(index);
-        if (distance != 0) & (promise + HOPE > bar) {
+        if (distance != 0) & (promise + MEASURE_MARGIN > bar) {
             best = self.better(best, index, Distance(distance), match_cost(distance));
         }
         while usable != 0 {

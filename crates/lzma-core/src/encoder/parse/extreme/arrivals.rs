@@ -1,13 +1,12 @@
-//! The ways to reach each position ahead: the cheapest, and some dearer ones that are worth
+//! The paths to each position ahead: the cheapest, and some dearer ones that are worth
 //! keeping for their last distance.
 
 use alloc::vec::Vec;
 
 use lzmakit_arch::{OutOfMemory, Simd, make_room};
 
-use super::ways::WayId;
-use crate::encoder::packet::Distance;
-use crate::encoder::parse::prices::{Key, UNREACHED};
+use crate::encoder::emit::Distance;
+use crate::encoder::price::{PriceKey, UNREACHED};
 use crate::model::MAX_LEN;
 
 /// The most dearer arrivals at one position.
@@ -17,12 +16,16 @@ const RING: usize = 512;
 /// The positions past the end that a group of eight lengths may touch.
 const PADDING: usize = MAX_LEN + 16;
 
-/// A packet that ends at some position, and the way that it continues.
+/// A path from the start of the stretch to some position.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct PathId(pub(super) u32);
+
+/// A packet that ends at some position, and the path that it continues.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Arrival {
-    pub(super) price: Key,
-    pub(super) from: WayId,
-    /// That of [`Packet::LITERAL`](crate::encoder::packet::Packet::LITERAL) for a literal.
+    pub(super) price: PriceKey,
+    pub(super) from: PathId,
+    /// That of [`Packet::LITERAL`](crate::encoder::emit::Packet::LITERAL) for a literal.
     pub(super) distance: Distance,
 }
 
@@ -45,7 +48,7 @@ impl Alternatives {
 #[derive(Debug)]
 pub(super) struct Arrivals {
     /// The cheapest arrivals, one field to an array so that eight are compared at once.
-    prices: Vec<Key>,
+    prices: Vec<PriceKey>,
     froms: Vec<u32>,
     distances: Vec<u32>,
     alternatives: Vec<Alternatives>,
@@ -53,7 +56,7 @@ pub(super) struct Arrivals {
 
 impl Arrivals {
     pub(super) fn new() -> Self {
-        let none = Arrival { price: UNREACHED, from: WayId(0), distance: Distance::ONE };
+        let none = Arrival { price: UNREACHED, from: PathId(0), distance: Distance::ONE };
         let alternatives = Alternatives {
             marks: [[0; 8]; ALTERNATIVES / 8],
             arrivals: [none; ALTERNATIVES],
@@ -86,7 +89,7 @@ impl Arrivals {
     }
 
     #[inline(always)]
-    pub(super) fn price(&self, offset: usize) -> Key {
+    pub(super) fn price(&self, offset: usize) -> PriceKey {
         self.prices[offset]
     }
 
@@ -94,7 +97,7 @@ impl Arrivals {
     pub(super) fn cheapest(&self, offset: usize) -> Arrival {
         Arrival {
             price: self.prices[offset],
-            from: WayId(self.froms[offset]),
+            from: PathId(self.froms[offset]),
             distance: Distance(self.distances[offset]),
         }
     }
@@ -126,7 +129,7 @@ impl Arrivals {
         simd: S,
         offset: usize,
         prices: S::Lanes,
-        from: WayId,
+        from: PathId,
         distances: S::Lanes,
     ) {
         let old = simd.load(eight(&mut self.prices, offset));

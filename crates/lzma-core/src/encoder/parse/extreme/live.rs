@@ -4,18 +4,18 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use lzmakit_arch::Simd;
-use lzmakit_matchfinder::{Field, Sightings, Text};
+use lzmakit_matchfinder::{CandidateRows, NewCandidates, Text};
 
-use super::{Prices, recurs};
-use crate::encoder::packet::Distance;
-use crate::encoder::parse::prices::{Key, UNREACHED};
+use super::lookahead::{equal_within, recurs};
+use crate::encoder::emit::Distance;
+use crate::encoder::price::{PlainPrices, PriceKey, UNREACHED};
 use crate::model::{DIST_STATES, MIN_LEN};
 
-/// How far before a run its distance is searched for shorter matches.
+/// How far before a match its distance is searched for shorter matches.
 const PRELUDE: usize = 32;
-/// How far ahead of the parser runs are sighted, so that all are known by where they start.
-const HORIZON: usize = Sightings::MAX_BACK + PRELUDE;
-const AGENDA: usize = (HORIZON + Sightings::BLOCK + 1).next_power_of_two();
+/// How far ahead of the parser matches are found, so that all are known by where they start.
+const HORIZON: usize = NewCandidates::MAX_BACK + PRELUDE;
+const AGENDA: usize = (HORIZON + NewCandidates::SEGMENT + 1).next_power_of_two();
 /// The most matches weighed at one position.
 const MAX_LIVE: usize = 48;
 const RECENT_BITS: u32 = 10;
@@ -28,24 +28,24 @@ struct Waiting {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Match {
+pub(super) struct LiveMatch {
     /// The distance's price with each of the first eight lengths.
-    pub(super) prices: [Key; 8],
+    pub(super) prices: [PriceKey; 8],
     pub(super) end: usize,
     pub(super) distance: Distance,
     /// The lowest price at which it has been offered as an alternative; zero if it is not worth that.
-    pub(super) offered_at: Key,
+    pub(super) offered_at: PriceKey,
 }
 
 #[derive(Debug)]
 pub(super) struct LiveMatches {
     /// Those that have started, cheapest first.
-    pub(super) matches: Vec<Match>,
+    pub(super) matches: Vec<LiveMatch>,
     /// For each position ahead, those that start there.
     agenda: Vec<Vec<Waiting>>,
-    /// By a hash of the distance, its last run: most runs are sighted in several rows.
+    /// By a hash of the distance, its last match: most matches are found in several rows.
     recent: Vec<(Distance, usize)>,
-    sightings: Sightings,
+    new_candidates: NewCandidates,
 }
 
 impl LiveMatches {
@@ -57,7 +57,7 @@ impl LiveMatches {
             matches: Vec::new(),
             agenda: alloc::vec![Vec::new(); AGENDA],
             recent: Vec::new(),
-            sightings: Sightings::new(),
+            new_candidates: NewCandidates::new(),
         }
     }
 
@@ -65,7 +65,7 @@ impl LiveMatches {
     pub(super) fn restart(
         &mut self,
         simd: impl Simd,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         rows: usize,
         stretch: Range<usize>,
     ) {
@@ -73,7 +73,7 @@ impl LiveMatches {
         self.agenda.iter_mut().for_each(Vec::clear);
         self.recent.clear();
         self.recent.resize(1 << RECENT_BITS, (Distance::ONE, 0));
-        self.sightings.gather(simd, field, 0..rows, stretch);
+        self.new_candidates.gather(simd, found_rows, 0..rows, stretch);
     }
 
     /// Moves to the position at the front of `rest`.
@@ -81,14 +81,19 @@ impl LiveMatches {
     pub(super) fn advance(
         &mut self,
         simd: impl Simd,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         rows: usize,
         rest: Range<usize>,
-        prices: &Prices,
+        prices: &PlainPrices,
     ) {
-        while self.sightings.indices().start < rest.end.min(rest.start + HORIZON + 1) {
-            self.schedule_sighted(simd, field, &rest);
-            self.sightings.gather(simd, field, 0..rows, self.sightings.indices().end..rest.end);
+        while self.new_candidates.indices().start < rest.end.min(rest.start + HORIZON + 1) {
+            self.schedule_matches(simd, found_rows, &rest);
+            self.new_candidates.gather(
+                simd,
+                found_rows,
+                0..rows,
+                self.new_candidates.indices().end..rest.end,
+            );
         }
         let starting = &mut self.agenda[rest.start % AGENDA];
         if !starting.is_empty() {
@@ -107,38 +112,44 @@ impl LiveMatches {
                 }
                 let place =
                     self.matches.iter().take_while(|live| live.prices[7] <= keys[7]).count();
-                self.matches.insert(place, Match { prices: keys, end, distance, offered_at });
+                self.matches.insert(place, LiveMatch { prices: keys, end, distance, offered_at });
             }
         }
     }
 
     #[inline(always)]
-    fn schedule_sighted(&mut self, simd: impl Simd, field: &Field<'_>, rest: &Range<usize>) {
-        let text = field.text();
-        for &place in self.sightings.places() {
-            let run = self.sightings.measure(simd, field, place, rest);
-            let (distance, end) = (Distance(run.distance), run.start + run.len);
+    fn schedule_matches(
+        &mut self,
+        simd: impl Simd,
+        found_rows: &CandidateRows<'_>,
+        rest: &Range<usize>,
+    ) {
+        let text = found_rows.text();
+        for &place in self.new_candidates.places() {
+            let found = self.new_candidates.measure(simd, found_rows, place, rest);
+            let (distance, end) = (Distance(found.distance), found.start + found.len);
             let recent = &mut self.recent
-                [(run.distance.wrapping_mul(0x9E37_79B1) >> (32 - RECENT_BITS)) as usize];
-            if run.len < MIN_LEN
+                [(found.distance.wrapping_mul(0x9E37_79B1) >> (32 - RECENT_BITS)) as usize];
+            if found.len < MIN_LEN
                 || (core::mem::replace(recent, (distance, end)) == (distance, end)
-                    && run.len < Sightings::MAX_BACK)
+                    && found.len < NewCandidates::MAX_BACK)
             {
                 continue;
             }
-            let recurs = recurs(super::equal_within(simd, text, end, distance, rest.end));
-            schedule(&mut self.agenda, run.start, Waiting { end, distance, recurs });
-            if run.len >= 4
-                && run.start >= PRELUDE + rest.start.max(text.first_index() + run.distance as usize)
+            let recurs = recurs(equal_within(simd, text, end, distance, rest.end));
+            schedule(&mut self.agenda, found.start, Waiting { end, distance, recurs });
+            if found.len >= 4
+                && found.start
+                    >= PRELUDE + rest.start.max(text.first_index() + found.distance as usize)
             {
-                schedule_prelude(&mut self.agenda, simd, text, run.start - PRELUDE, distance);
+                schedule_prelude(&mut self.agenda, simd, text, found.start - PRELUDE, distance);
             }
         }
     }
 }
 
 /// Schedules the matches at `distance` among the bytes from `start` on. No finder reports them,
-/// being short and far, but one that pays for the distance makes the run after it a cheap rep.
+/// being short and far, but one that pays for the distance makes the match after it a cheap rep.
 #[inline(always)]
 fn schedule_prelude(
     agenda: &mut [Vec<Waiting>],

@@ -1,52 +1,52 @@
-//! What is offered from a position, once the ways to it are known.
+//! What is offered from a position, once the paths to it are known.
 
 use lzmakit_arch::Simd;
 use lzmakit_matchfinder::Text;
 
-use super::arrivals::{ALTERNATIVES, Arrival, Arrivals};
-use super::ways::{WayId, Ways};
-use super::{Parser, equal_within, recurs};
+use super::arrivals::{ALTERNATIVES, Arrival, Arrivals, PathId};
+use super::lookahead::{equal_within, recurs};
+use super::parser::Parser;
+use super::paths::PathTree;
 use crate::Properties;
-use crate::encoder::packet::{Distance, Packet, Reps};
-use crate::encoder::parse::prices::{Key, LengthKeys, UNREACHED, cutoff};
-use crate::encoder::parse::tutor::Tutor;
-use crate::encoder::parse::usable_reps;
-use crate::encoder::price::Price;
+use crate::encoder::emit::{Distance, Packet, Reps};
+use crate::encoder::parse::stretch::usable_reps;
+use crate::encoder::price::{LengthKeys, Price, PriceKey, PriceModel, UNREACHED, cutoff};
 use crate::model::{FIRST_HIGH_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
 
 /// How much dearer than the cheapest an alternative may be: about the price of a far distance.
-const MARGIN: Key = Price::bits(17).0;
+const MARGIN: PriceKey = Price::bits(17).0;
 /// An arrival this close to the cheapest is kept even if its distance is of no use, for its state.
-const NARROW_MARGIN: Key = Price::bits(2).0;
-/// A new distance pushes an old one out of the reps, at a cost that no price shows.
-const MATCH_SURCHARGE: Key = Price::bits(1).0 / 4;
+const NARROW_MARGIN: PriceKey = Price::bits(2).0;
+/// A new distance pushes an old one out of the reps, which makes some later packet dearer.
+/// No price includes that, so a match is charged this much more.
+const MATCH_SURCHARGE: PriceKey = Price::bits(1).0 / 4;
 /// A position is passed over if a copy that covers it goes on for this many bytes.
 const DEEP_INSIDE: usize = 32;
 
-/// What tells alternatives apart.
+/// A position keeps one alternative for each mark: its last distance, and whether a literal came last.
 #[inline(always)]
 const fn mark(last: Distance, state: State) -> u32 {
     last.0 << 1 | state.ends_in_literal() as u32
 }
 
-/// The parser at work between two lessons.
+/// The parser at work between two updates of the price model.
 pub(super) struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) parser: &'a mut Parser,
-    pub(super) tutor: &'a Tutor,
+    pub(super) price_model: &'a PriceModel,
     pub(super) text: Text<'a>,
     pub(super) properties: Properties,
     pub(super) start: usize,
     pub(super) end: usize,
 }
 
-/// One way to the position being visited.
+/// One path to the position being visited.
 #[derive(Clone, Copy)]
 struct Departure {
     offset: usize,
-    way: WayId,
-    price: Key,
+    path: PathId,
+    price: PriceKey,
     reps: Reps,
     state: State,
 }
@@ -62,15 +62,16 @@ impl<S: Simd> Walk<'_, S> {
         price(0) != UNREACHED && !is_covered()
     }
 
-    /// Continues each way to `offset`. Returns the cheapest, and the length of its longest rep.
+    /// Continues each path to `offset`. Returns the cheapest, and the length of its longest rep.
     #[inline(always)]
-    pub(super) fn visit(&mut self, offset: usize) -> (WayId, usize) {
-        let Parser { arrivals, ways, .. } = &mut *self.parser;
+    pub(super) fn visit(&mut self, offset: usize) -> (PathId, usize) {
+        let Parser { arrivals, paths, .. } = &mut *self.parser;
         let arrival = arrivals.cheapest(offset);
         let (reps, state) =
-            if offset == 0 { ways.first_context() } else { ways.context_after(arrival, offset) };
-        let way = if offset == 0 { Ways::ROOT } else { ways.add(arrival, offset, (reps, state)) };
-        let cheapest = Departure { offset, way, price: arrival.price, reps, state };
+            if offset == 0 { paths.first_context() } else { paths.context_after(arrival, offset) };
+        let path =
+            if offset == 0 { PathTree::ROOT } else { paths.add(arrival, offset, (reps, state)) };
+        let cheapest = Departure { offset, path, price: arrival.price, reps, state };
         self.offer_matches(cheapest);
         let longest = self.offer_literal_and_reps(cheapest, 4);
 
@@ -84,11 +85,11 @@ impl<S: Simd> Walk<'_, S> {
             );
         }
         for &arrival in &kept[..count] {
-            let ways = &mut self.parser.ways;
-            if ways.has_room(offset) {
-                let (reps, state) = ways.context_after(arrival, offset);
-                let way = ways.add(arrival, offset, (reps, state));
-                let departure = Departure { offset, way, price: arrival.price, reps, state };
+            let paths = &mut self.parser.paths;
+            if paths.has_room(offset) {
+                let (reps, state) = paths.context_after(arrival, offset);
+                let path = paths.add(arrival, offset, (reps, state));
+                let departure = Departure { offset, path, price: arrival.price, reps, state };
                 // Another state may make a match cheaper by a few bits, but no more.
                 if arrival.price < cheapest.price + NARROW_MARGIN
                     && state.ends_in_literal() != cheapest.state.ends_in_literal()
@@ -99,7 +100,7 @@ impl<S: Simd> Walk<'_, S> {
                 self.offer_literal_and_reps(departure, 2);
             }
         }
-        (cheapest.way, longest)
+        (cheapest.path, longest)
     }
 
     /// Offers a packet that ends at `offset` in `last` and `state`. It is also an alternative if
@@ -122,16 +123,17 @@ impl<S: Simd> Walk<'_, S> {
     /// Tries the first `rep_count` reps, and returns the length of the longest.
     #[inline(always)]
     fn offer_literal_and_reps(&mut self, departure: Departure, rep_count: usize) -> usize {
-        let Departure { offset, way: from, price, reps, state } = departure;
+        let Departure { offset, path: from, price, reps, state } = departure;
         let (index, last) = (self.start + offset, reps.last());
         let kinds = self.parser.prices.kinds[self.properties.pos_state(index)][state.index()];
         let equal = equal_within(self.simd, self.text, index, last, self.end);
         let literal = kinds.literal
-            + self.tutor.literals.at(self.properties, self.text.bytes(), index, state, last);
+            + self.price_model.literals.at(self.properties, self.text.bytes(), index, state, last);
         let arrival =
             Arrival { price: price + literal.0, from, distance: Packet::LITERAL.distance() };
         self.offer(offset + 1, arrival, (last, State::Literals), recurs(equal >> 1));
-        // Short reps at the head of a long match may look cheap, but make all its packets dearer.
+        // Inside a long match, a short rep may be cheap now, but it trains the model against the long
+        // reps that follow, and so costs more in the end.
         if equal & 1 == 1 && equal != u32::MAX {
             let arrival = Arrival { price: price + kinds.short_rep, from, distance: last };
             self.offer(offset + 1, arrival, (last, State::CopyRep), recurs(equal >> 1));
@@ -156,7 +158,7 @@ impl<S: Simd> Walk<'_, S> {
     #[inline(always)]
     fn offer_rep(
         &mut self,
-        Departure { offset, way: from, price, .. }: Departure,
+        Departure { offset, path: from, price, .. }: Departure,
         distance: Distance,
     ) -> usize {
         let (simd, index) = (self.simd, self.start + offset);
@@ -201,11 +203,12 @@ impl<S: Simd> Walk<'_, S> {
     }
 
     #[inline(always)]
-    fn offer_matches(&mut self, Departure { offset, way: from, price, reps, state }: Departure) {
+    fn offer_matches(&mut self, Departure { offset, path: from, price, reps, state }: Departure) {
         let (simd, index, Parser { arrivals, live, prices, .. }) =
             (self.simd, self.start + offset, &mut *self.parser);
         let (pos_state, lens) = (self.properties.pos_state(index), &prices.match_length);
-        let launch = price + prices.kinds[pos_state][state.index()].new_distance + MATCH_SURCHARGE;
+        let match_base =
+            price + prices.kinds[pos_state][state.index()].new_distance + MATCH_SURCHARGE;
         // The cheapest distance for each of the lengths 2 to 17, with its price.
         let mut best = [(simd.splat(UNREACHED), simd.splat(0)); 2];
         let mut covered = FIRST_HIGH_LEN - 1;
@@ -222,7 +225,7 @@ impl<S: Simd> Walk<'_, S> {
                     (cheaper, simd.where_equal(cheaper, keys, distances, simd.splat(distance.0)));
             }
             let head =
-                Arrival { price: launch + live.prices[(len - MIN_LEN).min(7)], from, distance };
+                Arrival { price: match_base + live.prices[(len - MIN_LEN).min(7)], from, distance };
             if len > covered {
                 offer_long(simd, arrivals, offset, head, lens, covered + 1..=len);
                 covered = len;
@@ -242,7 +245,7 @@ impl<S: Simd> Walk<'_, S> {
         }
         for (half, (keys, distances)) in best.into_iter().enumerate() {
             let sums = simd.add(
-                simd.add(keys, simd.splat(launch)),
+                simd.add(keys, simd.splat(match_base)),
                 simd.load(&lens.low_and_mid[pos_state][half]),
             );
             // Where no distance is on offer the sum wraps, and the maximum restores that.

@@ -1,66 +1,38 @@
 //! The optimal parser: the cheapest path through a stretch, by the model's prices.
 //!
-//! It walks forward. On reaching a position, the cheapest way there is known, and so are the reps
+//! It walks forward. On reaching a position, the cheapest path there is known, and so are the reps
 //! and the state that it leaves; each packet that could start there is then offered to the position
-//! where it would end. Only one way to each position is kept, which would lose a distance that is
+//! where it would end. Only one path to each position is kept, which would lose a distance that is
 //! needed again right after a literal or two. So such a *tail* is offered as one step.
 
 mod frontier;
 mod key;
+mod limits;
+mod links;
 mod offers;
-mod trail;
+mod parser;
 mod walk;
 
 use alloc::vec::Vec;
 
 use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
-use lzmakit_matchfinder::{Field, Sightings};
+use lzmakit_matchfinder::CandidateRows;
 
-use self::frontier::{FLOOR, Frontier};
-use self::key::{LITERAL, MAX_ROWS, ONE_BIT, PRICE_MASK, Prices, UNREACHED};
-use self::offers::Offers;
-use self::trail::{Step, Trail};
+use self::frontier::FLOOR;
+use self::key::{LITERAL, MAX_ROWS, ONE_BIT, PRICE_MASK};
+use self::limits::SEGMENT;
+use self::links::Step;
+pub(super) use self::parser::Parser;
 use self::walk::Walk;
-use super::Stretch;
-use super::tutor::{Stale, Tutor};
-use crate::encoder::packet::Packet;
-use crate::encoder::tuning::Effort;
+use super::stretch::Stretch;
+use crate::encoder::config::Effort;
+use crate::encoder::emit::Packet;
+use crate::encoder::price::{PriceModel, Stale, UNREACHED};
 
-/// The positions between two lessons for the model.
-const BLOCK: usize = Sightings::BLOCK;
-/// The last bytes of a path often change when more is known, so the model does not see them yet.
+/// The last bytes of the best path often change later, so the price model is not trained on them yet.
 const UNSETTLED: usize = 24;
 /// The count of copies after which prices are renewed.
 const PRICE_INTERVAL: u32 = 64;
-/// The most literals inside a tail.
-const MAX_GAP: usize = 4;
-
-/// Whether two bytes match again after a gap of one to [`MAX_GAP`], given which bytes match from
-/// the start of the gap on.
-#[inline(always)]
-const fn resumes(equal: u32) -> bool {
-    (equal >> 1) & (equal >> 2) & ((1 << MAX_GAP) - 1) != 0
-}
-
-#[derive(Debug)]
-pub(super) struct Parser {
-    frontier: Frontier,
-    offers: Offers,
-    trail: Trail,
-    prices: Prices,
-}
-
-impl Default for Parser {
-    fn default() -> Self {
-        Self {
-            frontier: Frontier::new(),
-            offers: Offers::new(),
-            trail: Trail::new(),
-            prices: Prices::new(),
-        }
-    }
-}
-
 impl Parser {
     pub(super) const fn memory_usage(slice_len: usize) -> u64 {
         (size_of::<Self>() + (slice_len + 1) * size_of::<Step>()) as u64
@@ -68,7 +40,7 @@ impl Parser {
 
     /// Allocates for stretches of up to `len` bytes.
     pub(super) fn make_room(&mut self, len: usize) -> Result<(), OutOfMemory> {
-        self.trail.make_room(len)
+        self.links.make_room(len)
     }
 
     /// Appends the packets of `stretch`.
@@ -76,11 +48,11 @@ impl Parser {
         &mut self,
         stretch: Stretch<'_>,
         effort: Effort,
-        tutor: &mut Tutor,
+        price_model: &mut PriceModel,
         packets: &mut Vec<Packet>,
     ) {
         assert!(stretch.candidates.rows() <= MAX_ROWS);
-        dispatch(Job { parser: self, stretch, effort, tutor, packets });
+        dispatch(Job { parser: self, stretch, effort, price_model, packets });
     }
 }
 
@@ -88,7 +60,7 @@ struct Job<'a> {
     parser: &'a mut Parser,
     stretch: Stretch<'a>,
     effort: Effort,
-    tutor: &'a mut Tutor,
+    price_model: &'a mut PriceModel,
     packets: &'a mut Vec<Packet>,
 }
 
@@ -101,64 +73,71 @@ impl Kernel for Job<'_> {
             parser,
             stretch: Stretch { text, candidates, start, end, reps, plan },
             effort,
-            tutor,
+            price_model,
             packets,
         } = self;
-        let (field, [two, three, four]) = (Field::new(text, candidates), plan.short_rows);
+        let (found_rows, [two, three, four]) =
+            (CandidateRows::new(text, candidates), plan.short_rows);
         let rows = if effort.measures_threes { three } else { four }..candidates.rows();
         let slack = effort.slack_bits * ONE_BIT as i32;
-        let properties = tutor.coder.properties;
+        let properties = price_model.coder.properties;
         parser.frontier.restart(FLOOR + LITERAL);
-        parser.offers.restart(simd, &field, rows.clone(), start..end);
-        parser.trail.restart(start, end, reps);
-        tutor.begin(start, reps);
+        parser.offers.restart(simd, &found_rows, rows.clone(), start..end);
+        parser.links.restart(start, end, reps);
+        price_model.begin(start, reps);
 
         let (mut offered, mut stale, mut last_visit) =
             ([simd.splat(UNREACHED); 2], Stale::ALL, start);
-        let mut block = start;
+        let mut segment = start;
         loop {
-            parser.prices.refresh(&tutor.coder.model, 1 << properties.pb(), stale);
-            parser.offers.take_in(simd, &field, rows.clone(), block..end, &parser.prices);
+            parser.prices.refresh(&price_model.coder.model, 1 << properties.pb(), stale);
+            parser.offers.take_in(simd, &found_rows, rows.clone(), segment..end, &parser.prices);
             let short = [
-                (two, field.block(two, block)),
-                (three, field.block(three, block)),
-                (four, field.block(four, block)),
+                (two, found_rows.segment(two, segment)),
+                (three, found_rows.segment(three, segment)),
+                (four, found_rows.segment(four, segment)),
             ];
             let mut walk = Walk {
                 simd,
                 parser,
-                tutor,
+                price_model,
                 text,
-                field,
+                found_rows,
                 properties,
-                block,
+                segment,
                 end,
                 nice_len: plan.nice_len,
             };
-            for offset in 0..BLOCK.min(end - block) {
-                offered = walk.parser.offers.step(simd, offered, block + offset);
+            for offset in 0..SEGMENT.min(end - segment) {
+                offered = walk.parser.offers.step(simd, offered, segment + offset);
                 walk.handle_events(offset);
                 let frontier = &walk.parser.frontier;
                 if frontier.key(offset + 1).saturating_add_signed(-slack)
                     > frontier.key(offset) | !PRICE_MASK
                 {
                     walk.visit(offset, offered, &short);
-                    last_visit = block + offset;
+                    last_visit = segment + offset;
                 }
             }
-            if end - block <= BLOCK {
+            if end - segment <= SEGMENT {
                 break;
             }
-            tutor.lesson.clear();
-            let lesson_start = parser.trail.trace(last_visit, tutor.taught, &mut tutor.lesson);
-            tutor.learn(text, lesson_start, last_visit - UNSETTLED);
-            stale = tutor.refresh(PRICE_INTERVAL);
+            price_model.pending.clear();
+            let pending_start =
+                parser.links.trace(last_visit, price_model.trained_to, &mut price_model.pending);
+            price_model.train(text, pending_start, last_visit - UNSETTLED);
+            stale = price_model.refresh(PRICE_INTERVAL);
             parser.frontier.advance();
             parser.offers.advance();
-            block += BLOCK;
+            segment += SEGMENT;
         }
-        let Parser { frontier, trail, .. } = parser;
-        trail.arrive(&field, end, frontier.key(end - block), frontier.match_start(end - block));
-        trail.finish(text, end, packets);
+        let Parser { frontier, links, .. } = parser;
+        links.arrive(
+            &found_rows,
+            end,
+            frontier.key(end - segment),
+            frontier.match_start(end - segment),
+        );
+        links.finish(text, end, packets);
     }
 }

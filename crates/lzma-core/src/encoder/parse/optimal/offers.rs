@@ -1,28 +1,29 @@
 //! The cheapest distance for each length of match, position by position.
 //!
-//! Each run is priced once, and entered where it starts. What is on offer at one position is on
-//! offer at the next for one byte less, so moving on is a shift of two vectors, however many runs
+//! Each match is priced once, and entered where it starts. What is on offer at one position is on
+//! offer at the next for one byte less, so moving on is a shift of two vectors, however many matches
 //! overlap there.
 
 use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use lzmakit_arch::Simd;
-use lzmakit_matchfinder::{Field, Sightings};
+use lzmakit_matchfinder::{CandidateRows, NewCandidates};
 
-use super::key::{Key, Prices, UNREACHED, cutoff, eight, match_label};
-use super::{BLOCK, MAX_GAP, resumes};
-use crate::encoder::packet::Distance;
+use super::key::{Prices, eight, match_label};
+use super::limits::{MAX_GAP, SEGMENT, resumes};
+use crate::encoder::emit::Distance;
+use crate::encoder::price::{PriceKey, UNREACHED, cutoff};
 use crate::model::FIRST_HIGH_LEN;
 
-/// How far from a block's start runs are sighted before it is parsed.
-const HORIZON: usize = BLOCK + Sightings::MAX_BACK;
-const FAR_FRAME: usize = HORIZON + Sightings::MAX_AHEAD + 16;
+/// How far from a segment's start matches are found before it is parsed.
+const HORIZON: usize = SEGMENT + NewCandidates::MAX_BACK;
+const FAR_FRAME: usize = HORIZON + NewCandidates::MAX_AHEAD + 16;
 /// The positions that an event can be waiting for, rounded up.
 const AGENDA: usize = FAR_FRAME.next_power_of_two();
 const EVENTS: usize = 4096;
-/// An event waits for at most five blocks, so no more than this many a block keep the ring whole.
-const EVENTS_PER_BLOCK: usize = EVENTS / 8;
+/// An event waits for at most five segments, so no more than this many a segment ensure that none is overwritten.
+const EVENTS_PER_SEGMENT: usize = EVENTS / 8;
 
 /// The keys of the distances for the lengths 2 to 17.
 pub(super) type Offered<S> = [<S as Simd>::Lanes; 2];
@@ -30,19 +31,19 @@ pub(super) type Offered<S> = [<S as Simd>::Lanes; 2];
 /// Something to do on reaching a position.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Event {
-    /// A run too long for the vectors starts.
-    LongRun { key: Key, len: u16 },
-    /// A run has ended, and its distance matches again a few bytes on.
+    /// A match too long for the vectors starts.
+    LongStart { key: PriceKey, len: u16 },
+    /// A match has ended, and its distance matches again a few bytes on.
     Gap { distance: Distance, len: u16 },
 }
 
 #[derive(Debug)]
 #[repr(align(64))]
 pub(super) struct Offers {
-    /// For each position, what the short runs that start there offer.
-    starting: [[[Key; 8]; 2]; 2 * BLOCK],
-    /// For each offset from the block's start, the cheapest long run that has started and reaches it.
-    far: [Key; FAR_FRAME],
+    /// For each position, what the short matches that start there offer.
+    starting: [[[PriceKey; 8]; 2]; 2 * SEGMENT],
+    /// For each offset from the segment's start, the cheapest long match that has started and reaches it.
+    far: [PriceKey; FAR_FRAME],
     /// The index at which the last of those ends.
     far_end: usize,
     /// For each position, the number of its first event; zero for none.
@@ -50,19 +51,19 @@ pub(super) struct Offers {
     /// Each event, with the number of the next for its position.
     events: [(Event, u16); EVENTS],
     event_count: usize,
-    sightings: Sightings,
+    new_candidates: NewCandidates,
 }
 
 impl Offers {
     pub(super) const fn new() -> Self {
         Self {
-            starting: [[[UNREACHED; 8]; 2]; 2 * BLOCK],
+            starting: [[[UNREACHED; 8]; 2]; 2 * SEGMENT],
             far: [UNREACHED; FAR_FRAME],
             far_end: 0,
             agenda: [0; AGENDA],
-            events: [(Event::LongRun { key: UNREACHED, len: 0 }, 0); EVENTS],
+            events: [(Event::LongStart { key: UNREACHED, len: 0 }, 0); EVENTS],
             event_count: 0,
-            sightings: Sightings::new(),
+            new_candidates: NewCandidates::new(),
         }
     }
 
@@ -70,7 +71,7 @@ impl Offers {
     pub(super) fn restart(
         &mut self,
         simd: impl Simd,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         rows: Range<usize>,
         stretch: Range<usize>,
     ) {
@@ -78,46 +79,46 @@ impl Offers {
         self.far.fill(UNREACHED);
         self.agenda.fill(0);
         self.far_end = 0;
-        self.sightings.gather(
+        self.new_candidates.gather(
             simd,
-            field,
+            found_rows,
             rows,
-            stretch.start..stretch.end.min(stretch.start + HORIZON - BLOCK),
+            stretch.start..stretch.end.min(stretch.start + HORIZON - SEGMENT),
         );
     }
 
-    /// Enters every run that starts in the block at the front of `rest`.
+    /// Enters every match that starts in the segment at the front of `rest`.
     #[inline(always)]
     pub(super) fn take_in(
         &mut self,
         simd: impl Simd,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         rows: Range<usize>,
         rest: Range<usize>,
         prices: &Prices,
     ) {
-        while self.sightings.indices().start < rest.end.min(rest.start + HORIZON) {
-            self.enter_sighted(simd, field, &rest, prices);
-            // The next block's sources load while this one is parsed.
-            self.sightings.gather(
+        while self.new_candidates.indices().start < rest.end.min(rest.start + HORIZON) {
+            self.enter_matches(simd, found_rows, &rest, prices);
+            // The next segment's sources load while this one is parsed.
+            self.new_candidates.gather(
                 simd,
-                field,
+                found_rows,
                 rows.clone(),
-                self.sightings.indices().end..rest.end,
+                self.new_candidates.indices().end..rest.end,
             );
         }
     }
 
     #[inline(always)]
-    fn enter_sighted(
+    fn enter_matches(
         &mut self,
         simd: impl Simd,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         rest: &Range<usize>,
         prices: &Prices,
     ) {
-        let Self { starting, agenda, events, event_count, sightings, .. } = self;
-        let last_event = *event_count + EVENTS_PER_BLOCK;
+        let Self { starting, agenda, events, event_count, new_candidates, .. } = self;
+        let last_event = *event_count + EVENTS_PER_SEGMENT;
         let mut schedule = |index: usize, event| {
             if *event_count < last_event {
                 *event_count += 1;
@@ -128,40 +129,41 @@ impl Offers {
                 events[*event_count % EVENTS] = (event, first);
             }
         };
-        for &place in sightings.places() {
-            let run = sightings.measure(simd, field, place, rest);
-            let (distance, is_long) = (Distance(run.distance), run.len >= FIRST_HIGH_LEN);
-            let key = prices.distance(distance, FIRST_HIGH_LEN) + match_label(run.row, run.sighted);
-            let cutoffs = cutoff(select_unpredictable(is_long, 0, run.len.saturating_sub(1)));
-            let offers = &mut starting[run.start % (2 * BLOCK)];
+        for &place in new_candidates.places() {
+            let found = new_candidates.measure(simd, found_rows, place, rest);
+            let (distance, is_long) = (Distance(found.distance), found.len >= FIRST_HIGH_LEN);
+            let key =
+                prices.distance(distance, FIRST_HIGH_LEN) + match_label(found.row, found.found_at);
+            let cutoffs = cutoff(select_unpredictable(is_long, 0, found.len.saturating_sub(1)));
+            let offers = &mut starting[found.start % (2 * SEGMENT)];
             for half in 0..2 {
                 let keys = simd.or(simd.splat(key), simd.load(cutoffs[half]));
                 offers[half] = simd.unload(simd.min(simd.load(&offers[half]), keys));
             }
             if is_long {
-                schedule(run.start, Event::LongRun { key, len: run.len as u16 });
+                schedule(found.start, Event::LongStart { key, len: found.len as u16 });
             }
             // Whether it resumes is known only if the bytes that tell are the stretch's own.
-            if resumes(run.beyond) && run.len >= 3 && run.start + run.len + 6 <= rest.end {
-                schedule(run.start + run.len, Event::Gap { distance, len: run.len as u16 });
+            if resumes(found.beyond) && found.len >= 3 && found.start + found.len + 6 <= rest.end {
+                schedule(found.start + found.len, Event::Gap { distance, len: found.len as u16 });
             }
-            // No finder reports a short, far match, but one may pay for this run's distance.
-            let pairs = run.before & (run.before << 1);
+            // No finder reports a short, far match, but one may pay for this match's distance.
+            let pairs = found.before & (found.before << 1);
             if pairs >> (31 - MAX_GAP) != 0 {
                 let gap = pairs.leading_zeros() as usize;
-                let len = (run.before << gap).leading_ones() as usize;
-                if run.start
+                let len = (found.before << gap).leading_ones() as usize;
+                if found.start
                     >= gap
                         + len
-                        + rest.start.max(field.text().first_index() + run.distance as usize)
+                        + rest.start.max(found_rows.text().first_index() + found.distance as usize)
                 {
-                    schedule(run.start - gap, Event::Gap { distance, len: len as u16 });
+                    schedule(found.start - gap, Event::Gap { distance, len: len as u16 });
                 }
             }
         }
     }
 
-    /// What short runs offer at `index`, given what they offered one position earlier.
+    /// What short matches offer at `index`, given what they offered one position earlier.
     #[inline(always)]
     pub(super) fn step<S: Simd>(
         &mut self,
@@ -170,7 +172,7 @@ impl Offers {
         index: usize,
     ) -> Offered<S> {
         let starting =
-            core::mem::replace(&mut self.starting[index % (2 * BLOCK)], [[UNREACHED; 8]; 2]);
+            core::mem::replace(&mut self.starting[index % (2 * SEGMENT)], [[UNREACHED; 8]; 2]);
         [
             simd.min(simd.shift_down(low, high), simd.load(&starting[0])),
             simd.min(simd.shift_down(high, simd.splat(UNREACHED)), simd.load(&starting[1])),
@@ -188,14 +190,14 @@ impl Offers {
         })
     }
 
-    /// Puts on offer a long run that starts at `index`, which is `offset` into the block.
+    /// Puts on offer a long match that starts at `index`, which is `offset` into the segment.
     #[inline(always)]
-    pub(super) fn start_long_run(
+    pub(super) fn start_long_match(
         &mut self,
         simd: impl Simd,
         index: usize,
         offset: usize,
-        key: Key,
+        key: PriceKey,
         len: usize,
     ) {
         let last = offset + len - 7;
@@ -208,22 +210,22 @@ impl Offers {
         self.far_end = self.far_end.max(index + len);
     }
 
-    /// What long runs offer for the eight ends from `offset` on.
+    /// What long matches offer for the eight ends from `offset` on.
     #[inline(always)]
     pub(super) fn far<S: Simd>(&mut self, simd: S, offset: usize) -> S::Lanes {
         simd.load(eight(&mut self.far, offset))
     }
 
-    /// The index up to which some long run reaches.
+    /// The index up to which some long match reaches.
     #[inline(always)]
     pub(super) fn far_end(&self) -> usize {
         self.far_end
     }
 
-    /// Moves on to the next block.
+    /// Moves on to the next segment.
     #[inline(always)]
     pub(super) fn advance(&mut self) {
-        self.far.copy_within(BLOCK.., 0);
-        self.far[FAR_FRAME - BLOCK..].fill(UNREACHED);
+        self.far.copy_within(SEGMENT.., 0);
+        self.far[FAR_FRAME - SEGMENT..].fill(UNREACHED);
     }
 }

@@ -1,39 +1,40 @@
-//! What is offered from a position, once the cheapest way to it is known.
+//! What is offered from a position, once the cheapest path to it is known.
 
 use core::hint::select_unpredictable;
 
 use lzmakit_arch::Simd;
-use lzmakit_matchfinder::{Field, Text};
+use lzmakit_matchfinder::{CandidateRows, Text};
 
 use super::key::{
-    Key, LITERAL, ONE_BIT, PRICE_MASK, SHORT_REP, TAIL, UNREACHED, cutoff, len_label, match_label,
-    price_key,
+    LITERAL, ONE_BIT, PRICE_MASK, SHORT_REP, TAIL, len_label, match_label, price_key,
 };
+use super::limits::{MAX_GAP, SEGMENT, resumes};
+use super::links::Step;
 use super::offers::{Event, Offered};
-use super::trail::Step;
-use super::{BLOCK, MAX_GAP, Parser, resumes};
+use super::parser::Parser;
 use crate::Properties;
-use crate::encoder::packet::{Distance, Reps};
-use crate::encoder::parse::tutor::Tutor;
-use crate::encoder::parse::usable_reps;
+use crate::encoder::emit::{Distance, Reps};
+use crate::encoder::parse::stretch::usable_reps;
+use crate::encoder::price::{PriceKey, PriceModel, UNREACHED, cutoff};
 use crate::model::{FIRST_HIGH_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
 
-/// A tail is tried only if its head costs at most this much more than the best way to its end.
-const TAIL_MARGIN: Key = 10 * ONE_BIT;
-/// A new distance pushes an old one out of the reps, at a cost that no price shows.
-const MATCH_SURCHARGE: Key = 3 * ONE_BIT / 8;
+/// A tail is tried only if its head costs at most this much more than the best path to its end.
+const TAIL_MARGIN: PriceKey = 10 * ONE_BIT;
+/// A new distance pushes an old one out of the reps, which makes some later packet dearer.
+/// No price includes that, so a match is charged this much more.
+const MATCH_SURCHARGE: PriceKey = 3 * ONE_BIT / 8;
 
-/// The parser at work on one block.
+/// The parser at work on one segment.
 pub(super) struct Walk<'a, S> {
     pub(super) simd: S,
     pub(super) parser: &'a mut Parser,
-    pub(super) tutor: &'a Tutor,
+    pub(super) price_model: &'a PriceModel,
     pub(super) text: Text<'a>,
-    pub(super) field: Field<'a>,
+    pub(super) found_rows: CandidateRows<'a>,
     pub(super) properties: Properties,
-    /// The index of the block's first position.
-    pub(super) block: usize,
+    /// The index of the segment's first position.
+    pub(super) segment: usize,
     pub(super) end: usize,
     pub(super) nice_len: usize,
 }
@@ -44,7 +45,7 @@ struct Visit {
     offset: usize,
     index: usize,
     pos_state: usize,
-    price: Key,
+    price: PriceKey,
     reps: Reps,
     state: State,
 }
@@ -54,21 +55,21 @@ struct Head {
     end: usize,
     len: usize,
     distance: Distance,
-    price: Key,
+    price: PriceKey,
     state: State,
 }
 
-/// The rows for matches of two, three and four bytes: each one's number, and its block.
-type ShortRows<'a> = [(usize, &'a [u32; BLOCK + 8]); 3];
+/// The rows for matches of two, three and four bytes: each one's number, and its segment.
+type ShortRows<'a> = [(usize, &'a [u32; SEGMENT + 8]); 3];
 
 impl<S: Simd> Walk<'_, S> {
     #[inline(always)]
     pub(super) fn handle_events(&mut self, offset: usize) {
-        let index = self.block + offset;
+        let index = self.segment + offset;
         while let Some(event) = self.parser.offers.next_event(index) {
             match event {
-                Event::LongRun { key, len } => {
-                    self.parser.offers.start_long_run(self.simd, index, offset, key, len.into())
+                Event::LongStart { key, len } => {
+                    self.parser.offers.start_long_match(self.simd, index, offset, key, len.into())
                 }
                 Event::Gap { distance, len } => {
                     self.offer_match_with_tail(offset, distance, len.into())
@@ -79,9 +80,10 @@ impl<S: Simd> Walk<'_, S> {
 
     #[inline(always)]
     pub(super) fn visit(&mut self, offset: usize, offered: Offered<S>, short: &ShortRows<'_>) {
-        let Parser { frontier, trail, .. } = &mut *self.parser;
-        let (index, key) = (self.block + offset, frontier.key(offset));
-        let (reps, state) = trail.arrive(&self.field, index, key, frontier.match_start(offset));
+        let Parser { frontier, links, .. } = &mut *self.parser;
+        let (index, key) = (self.segment + offset, frontier.key(offset));
+        let (reps, state) =
+            links.arrive(&self.found_rows, index, key, frontier.match_start(offset));
         let visit = Visit {
             offset,
             index,
@@ -94,7 +96,7 @@ impl<S: Simd> Walk<'_, S> {
         self.offer_one_byte(&visit);
         let longest = longest_match.max(self.offer_reps(&visit));
         if longest >= self.nice_len {
-            self.parser.frontier.leap(offset, longest);
+            self.parser.frontier.skip(offset, longest);
         }
     }
 
@@ -106,10 +108,11 @@ impl<S: Simd> Walk<'_, S> {
         [low, high]: Offered<S>,
         short: &ShortRows<'_>,
     ) -> usize {
-        let (simd, Parser { frontier, offers, trail, prices }) = (self.simd, &mut *self.parser);
+        let (simd, Parser { frontier, offers, links, prices }) = (self.simd, &mut *self.parser);
         let Visit { offset, index, pos_state, price, reps, state } = *visit;
-        let launch = price + prices.kinds[pos_state][state.index()].new_distance + MATCH_SURCHARGE;
-        trail.depart(index, reps, state, frontier.lasting(launch));
+        let match_base =
+            price + prices.kinds[pos_state][state.index()].new_distance + MATCH_SURCHARGE;
+        links.depart(index, reps, state, frontier.absolute(match_base));
 
         // The shortest lengths each have their own distance model, and a row that serves them.
         let mut shortest = [UNREACHED; 3];
@@ -125,7 +128,7 @@ impl<S: Simd> Walk<'_, S> {
         for (half, distances) in distances.into_iter().enumerate() {
             let keys = match_keys(
                 simd,
-                launch,
+                match_base,
                 distances,
                 &prices.match_length.low_and_mid[pos_state][half],
             );
@@ -136,7 +139,7 @@ impl<S: Simd> Walk<'_, S> {
             return 0;
         }
         let longest = (offers.far_end() - index).min(MAX_LEN);
-        let launch = launch + prices.match_length.high_choice;
+        let match_base = match_base + prices.match_length.high_choice;
         for (group, lens) in
             prices.match_length.high[..=(longest - FIRST_HIGH_LEN) / 8].iter().enumerate()
         {
@@ -144,7 +147,7 @@ impl<S: Simd> Walk<'_, S> {
             frontier.offer_matches(
                 simd,
                 first,
-                match_keys(simd, launch, offers.far(simd, first), lens),
+                match_keys(simd, match_base, offers.far(simd, first), lens),
                 index,
             );
         }
@@ -191,7 +194,7 @@ impl<S: Simd> Walk<'_, S> {
         let Visit { offset, index, pos_state, price, reps, state } = *visit;
         let (distance, limit, lens) =
             (reps.0[rep], (self.end - index).min(MAX_LEN), &prices.rep_length);
-        let key = price + prices.kinds[pos_state][state.index()].reps[rep] + rep as Key;
+        let key = price + prices.kinds[pos_state][state.index()].reps[rep] + rep as PriceKey;
         let equal = text.equal_bytes(simd, index, distance.0);
         let mut len = (equal.trailing_ones() as usize).min(limit);
         if len < MIN_LEN {
@@ -234,20 +237,20 @@ impl<S: Simd> Walk<'_, S> {
         len
     }
 
-    /// Offers the tail of a run of `len` bytes that ends at `offset`. Prices rise along a path,
-    /// so the run is entered at the first of its positions that was visited.
+    /// Offers the tail of a match of `len` bytes that ends at `offset`. Prices rise along a path,
+    /// so the match is entered at the first of its positions that was visited.
     #[inline(always)]
     fn offer_match_with_tail(&mut self, offset: usize, distance: Distance, len: usize) {
-        let Parser { frontier, trail, prices, .. } = &*self.parser;
-        let (end, rival) = (self.block + offset, frontier.key(offset));
+        let Parser { frontier, links, prices, .. } = &*self.parser;
+        let (end, best) = (self.segment + offset, frontier.key(offset));
         let entry = (MIN_LEN..=len.min(u8::MAX.into()))
             .rev()
-            .find_map(|len| Some((len, trail.launch(end - len)?)));
-        let Some((len, launch)) = entry.filter(|_| rival != UNREACHED) else { return };
+            .find_map(|len| Some((len, links.match_base(end - len)?)));
+        let Some((len, match_base)) = entry.filter(|_| best != UNREACHED) else { return };
         let packet = prices.distance(distance, len)
             + prices.match_length.get(self.properties.pos_state(end - len), len);
-        let price = frontier.current(launch.wrapping_add(packet));
-        if price < rival + TAIL_MARGIN {
+        let price = frontier.current(match_base.wrapping_add(packet));
+        if price < best + TAIL_MARGIN {
             self.offer_tail(Head { end, len, distance, price, state: State::LiteralMatch });
         }
     }
@@ -271,14 +274,14 @@ impl<S: Simd> Walk<'_, S> {
         }
         let len = self.text.wide_match_len(self.simd, end + gap, distance.0, limit - gap);
         let (pos_state, target) = (self.properties.pos_state(end + gap), end + gap + len);
-        let Parser { frontier, trail, prices, .. } = &mut *self.parser;
+        let Parser { frontier, links, prices, .. } = &mut *self.parser;
         price +=
             prices.kinds[pos_state][state.index()].reps[0] + prices.rep_length.get(pos_state, len);
         let key = (price & PRICE_MASK) + TAIL;
-        if key < frontier.key(target - self.block) {
-            frontier.offer(target - self.block, key);
+        if key < frontier.key(target - self.segment) {
+            frontier.offer(target - self.segment, key);
             let len = (head_len + gap + len) as u16;
-            trail.note_tail(
+            links.note_tail(
                 target,
                 Step { distance, len, head_len: short_head_len, gap: gap as u8 },
             );
@@ -286,11 +289,17 @@ impl<S: Simd> Walk<'_, S> {
     }
 
     #[inline(always)]
-    fn literal_key(&self, index: usize, state: State, last: Distance) -> Key {
+    fn literal_key(&self, index: usize, state: State, last: Distance) -> PriceKey {
         let kind =
             self.parser.prices.kinds[self.properties.pos_state(index)][state.index()].literal;
         price_key(
-            kind + self.tutor.literals.at(self.properties, self.text.bytes(), index, state, last),
+            kind + self.price_model.literals.at(
+                self.properties,
+                self.text.bytes(),
+                index,
+                state,
+                last,
+            ),
         )
     }
 }
@@ -298,6 +307,11 @@ impl<S: Simd> Walk<'_, S> {
 /// The keys of eight lengths of match. Where no distance is on offer the sum wraps, and the
 /// maximum restores [`UNREACHED`].
 #[inline(always)]
-fn match_keys<S: Simd>(simd: S, launch: Key, distances: S::Lanes, lens: &[Key; 8]) -> S::Lanes {
-    simd.max(simd.add(simd.add(distances, simd.splat(launch)), simd.load(lens)), distances)
+fn match_keys<S: Simd>(
+    simd: S,
+    match_base: PriceKey,
+    distances: S::Lanes,
+    lens: &[PriceKey; 8],
+) -> S::Lanes {
+    simd.max(simd.add(simd.add(distances, simd.splat(match_base)), simd.load(lens)), distances)
 }

@@ -4,7 +4,7 @@ use core::ops::{Add, AddAssign};
 
 use lzmakit_rangecoder::{BitSink, Probability};
 
-use super::packet::Distance;
+use crate::encoder::emit::Distance;
 use crate::model::{
     ALIGN_BITS, DIST_SLOTS, FIRST_FAR_DISTANCE, FIRST_FAR_SLOT, FIRST_HIGH_LEN, LengthModel,
     MIN_LEN, Model,
@@ -12,21 +12,21 @@ use crate::model::{
 
 /// A cost in 256ths of a bit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Price(pub(super) u32);
+pub(crate) struct Price(pub(crate) u32);
 
 impl Price {
-    pub(super) const FRACTION_BITS: u32 = 8;
-    pub(super) const ZERO: Self = Self(0);
+    pub(crate) const FRACTION_BITS: u32 = 8;
+    pub(crate) const ZERO: Self = Self(0);
 
-    pub(super) const fn bits(count: u32) -> Self {
+    pub(crate) const fn bits(count: u32) -> Self {
         Self(count << Self::FRACTION_BITS)
     }
 
     /// The cost of `bit` under `probability`.
     #[inline(always)]
-    pub(super) fn of(probability: Probability, bit: bool) -> Self {
+    pub(crate) fn of(probability: Probability, bit: bool) -> Self {
         let flip = usize::from(bit).wrapping_neg();
-        Self(u32::from(SURPRISE[(probability.of_zero() as usize ^ flip) % SURPRISE.len()]))
+        Self(u32::from(BIT_PRICES[(probability.of_zero() as usize ^ flip) % BIT_PRICES.len()]))
     }
 }
 
@@ -47,7 +47,7 @@ impl AddAssign for Price {
 }
 
 /// `-log2` of each probability, in integers so that every processor agrees.
-static SURPRISE: [u16; 1 << Probability::BITS] = {
+static BIT_PRICES: [u16; 1 << Probability::BITS] = {
     let mut table = [0; 1 << Probability::BITS];
     let mut index = 0;
     while index < table.len() {
@@ -75,7 +75,7 @@ const fn log2_fixed(value: u32) -> u32 {
 }
 
 /// Adapts a model, and nothing else.
-pub(super) struct Trainer;
+pub(crate) struct Trainer;
 
 impl BitSink for Trainer {
     #[inline(always)]
@@ -89,7 +89,7 @@ impl BitSink for Trainer {
 
 /// Adapts a model, and adds up what the bits cost.
 #[derive(Default)]
-pub(super) struct Meter(pub(super) Price);
+pub(crate) struct Meter(pub(crate) Price);
 
 impl BitSink for Meter {
     #[inline(always)]
@@ -104,18 +104,18 @@ impl BitSink for Meter {
     }
 }
 
-/// What it costs to announce each kind of packet, in one state and pos_state.
+/// The cost of the flag bits that select each kind of packet, in one state and pos_state.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct KindPrices {
-    pub(super) reps: [Price; 4],
-    pub(super) short_rep: Price,
-    pub(super) new_distance: Price,
-    pub(super) literal: Price,
+pub(crate) struct KindPrices {
+    pub(crate) reps: [Price; 4],
+    pub(crate) short_rep: Price,
+    pub(crate) new_distance: Price,
+    pub(crate) literal: Price,
 }
 
 impl KindPrices {
     #[inline(always)]
-    pub(super) fn new(model: &Model, state: usize, pos_state: usize) -> Self {
+    pub(crate) fn new(model: &Model, state: usize, pos_state: usize) -> Self {
         let split = |before: Price, probability| {
             [before + Price::of(probability, false), before + Price::of(probability, true)]
         };
@@ -156,12 +156,12 @@ fn reverse_tree_price(tree: &[Probability], value: u32, count: u32) -> Price {
 }
 
 /// The count of lengths whose cost depends on the pos_state: the short and medium ones.
-pub(super) const LOW_AND_MID_LENS: usize = FIRST_HIGH_LEN - MIN_LEN;
+pub(crate) const LOW_AND_MID_LENS: usize = FIRST_HIGH_LEN - MIN_LEN;
 
 impl LengthModel {
     /// The costs of the lengths from [`MIN_LEN`] on.
     #[inline(always)]
-    pub(super) fn low_and_mid_prices(&self, pos_state: usize) -> [Price; LOW_AND_MID_LENS] {
+    pub(crate) fn low_and_mid_prices(&self, pos_state: usize) -> [Price; LOW_AND_MID_LENS] {
         let short = tree_prices(&self.low[pos_state], Price::of(self.choice, false));
         let medium = Price::of(self.choice, true) + Price::of(self.choice2, false);
         let medium = tree_prices(&self.mid[pos_state], medium);
@@ -170,24 +170,24 @@ impl LengthModel {
 
     /// The cost of saying that a length is long.
     #[inline(always)]
-    pub(super) fn high_choice_price(&self) -> Price {
+    pub(crate) fn high_choice_price(&self) -> Price {
         Price::of(self.choice, true) + Price::of(self.choice2, true)
     }
 
     /// The further costs of the lengths from [`FIRST_HIGH_LEN`] on.
     #[inline(always)]
-    pub(super) fn high_prices(&self) -> [Price; 256] {
+    pub(crate) fn high_prices(&self) -> [Price; 256] {
         tree_prices(&self.high, Price::ZERO)
     }
 }
 
 /// The count of distinct modelled footers: one for each near distance, and the aligned bits.
-pub(super) const FOOTERS: usize = FIRST_FAR_DISTANCE + (1 << ALIGN_BITS);
+pub(crate) const FOOTERS: usize = FIRST_FAR_DISTANCE + (1 << ALIGN_BITS);
 
 impl Distance {
     /// Which of the [`FOOTERS`] this distance has.
     #[inline(always)]
-    pub(super) fn footer(self) -> usize {
+    pub(crate) fn footer(self) -> usize {
         let code = self.code() as usize;
         code.min(FIRST_FAR_DISTANCE + code % (1 << ALIGN_BITS))
     }
@@ -196,7 +196,7 @@ impl Distance {
 impl Model {
     /// The cost of each slot in one tree, with its direct bits.
     #[inline(always)]
-    pub(super) fn slot_prices(&self, tree: usize) -> [Price; DIST_SLOTS] {
+    pub(crate) fn slot_prices(&self, tree: usize) -> [Price; DIST_SLOTS] {
         let mut prices = tree_prices(&self.dist_slot[tree], Price::ZERO);
         for slot in FIRST_FAR_SLOT..DIST_SLOTS as u32 {
             prices[slot as usize] += Price::bits(Distance::footer_bits_of(slot) - ALIGN_BITS);
@@ -205,7 +205,7 @@ impl Model {
     }
 
     #[inline(always)]
-    pub(super) fn footer_price(&self, footer: usize) -> Price {
+    pub(crate) fn footer_price(&self, footer: usize) -> Price {
         let distance = Distance(footer as u32 + 1);
         match distance.footer_bits() {
             _ if distance.is_far() => {

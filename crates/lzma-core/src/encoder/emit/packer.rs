@@ -8,14 +8,13 @@ use lzmakit_matchfinder::Text;
 use lzmakit_rangecoder::RangeEncoder;
 
 use super::coder::Coder;
-use super::packet::Packet;
-use super::parse::Parsed;
+use super::packet::{Packet, Parsed};
 use crate::Properties;
 use crate::model::MAX_LEN;
 
 /// No packet grows the output by more: it has at most 22 modelled bits, each under 6.1 bits
 /// long, and 26 direct ones.
-pub(super) const MAX_PACKET_BYTES: usize = 21;
+pub(crate) const MAX_PACKET_BYTES: usize = 21;
 
 /// A parsed slice, and how much of it has been packed.
 #[derive(Debug)]
@@ -23,7 +22,7 @@ pub struct Slice<'a> {
     text: Text<'a>,
     properties: Properties,
     packets: &'a [Packet],
-    noise: &'a [Range<usize>],
+    incompressible: &'a [Range<usize>],
     rest: Range<usize>,
 }
 
@@ -34,19 +33,19 @@ pub enum Stop {
     End,
     /// Another packet might pass a limit.
     Full,
-    /// The next bytes, this many, would not shrink. They have no packets.
-    Noise(usize),
+    /// The next bytes, this many, are incompressible. They have no packets.
+    Incompressible(usize),
 }
 
 impl<'a> Slice<'a> {
-    pub(super) fn new(text: Text<'a>, parsed: &'a Parsed, properties: Properties) -> Self {
-        let Parsed { packets, noise, range } = parsed;
-        Self { text, properties, packets, noise, rest: range.clone() }
+    pub(crate) fn new(text: Text<'a>, parsed: &'a Parsed, properties: Properties) -> Self {
+        let Parsed { packets, incompressible, range } = parsed;
+        Self { text, properties, packets, incompressible, rest: range.clone() }
     }
 
     /// A slice of nothing, at the end of the input so far.
-    pub(super) fn empty(text: Text<'a>, index: usize, properties: Properties) -> Self {
-        Self { text, properties, packets: &[], noise: &[], rest: index..index }
+    pub(crate) fn empty(text: Text<'a>, index: usize, properties: Properties) -> Self {
+        Self { text, properties, packets: &[], incompressible: &[], rest: index..index }
     }
 
     /// The properties to code the slice with.
@@ -59,11 +58,11 @@ impl<'a> Slice<'a> {
         &self.text.bytes()[self.rest.start - len..self.rest.start]
     }
 
-    /// Passes the noise that packing stopped at, and returns it.
-    pub fn take_noise(&mut self) -> &'a [u8] {
-        let noise = self.noise.split_off_first().map_or(0, Range::len);
-        self.rest.start += noise;
-        self.passed(noise)
+    /// Passes the incompressible bytes that packing stopped at, and returns it.
+    pub fn take_incompressible(&mut self) -> &'a [u8] {
+        let incompressible = self.incompressible.split_off_first().map_or(0, Range::len);
+        self.rest.start += incompressible;
+        self.passed(incompressible)
     }
 }
 
@@ -88,7 +87,7 @@ impl Packer {
     }
 
     /// The model as it stands.
-    pub(super) fn model(&self) -> &Coder {
+    pub(crate) fn model(&self) -> &Coder {
         &self.coder
     }
 
@@ -106,14 +105,17 @@ impl Packer {
     pub fn pack(&mut self, slice: &mut Slice<'_>, max_unpacked: u64, max_packed: usize) -> Stop {
         let room = max_unpacked.saturating_sub(self.unpacked_len + MAX_LEN as u64 - 1);
         let start = slice.rest.start;
-        let parsed_end = slice.noise.first().map_or(slice.rest.end, |noise| noise.start);
+        let parsed_end = slice
+            .incompressible
+            .first()
+            .map_or(slice.rest.end, |incompressible| incompressible.start);
         let end = start + room.min((parsed_end - start) as u64) as usize;
         let full = max_packed.saturating_sub(MAX_PACKET_BYTES - 1);
         dispatch(Pack { packer: self, slice, end, full });
         self.unpacked_len += (slice.rest.start - start) as u64;
-        match slice.noise.first() {
+        match slice.incompressible.first() {
             _ if slice.rest.start < parsed_end => Stop::Full,
-            Some(noise) => Stop::Noise(noise.len()),
+            Some(incompressible) => Stop::Incompressible(incompressible.len()),
             None => Stop::End,
         }
     }
@@ -130,37 +132,42 @@ impl Packer {
         self.unpacked_len = 0;
     }
 
-    /// Adds all of a slice to the run, its noise as literals.
-    pub(super) fn pack_all(&mut self, slice: &mut Slice<'_>) {
+    /// Adds all of a slice to the run, with its incompressible parts as literals.
+    pub(crate) fn pack_all(&mut self, slice: &mut Slice<'_>) {
         const LITERALS: &[Packet] = &[Packet::LITERAL; 1024];
-        while let Stop::Noise(len) = self.pack(slice, u64::MAX, usize::MAX) {
+        while let Stop::Incompressible(len) = self.pack(slice, u64::MAX, usize::MAX) {
             let end = slice.rest.start + len;
             for start in (slice.rest.start..end).step_by(LITERALS.len()) {
                 let rest = start..end.min(start + LITERALS.len());
                 self.pack(
-                    &mut Slice { packets: LITERALS, noise: &[], rest, ..*slice },
+                    &mut Slice { packets: LITERALS, incompressible: &[], rest, ..*slice },
                     u64::MAX,
                     usize::MAX,
                 );
             }
-            slice.take_noise();
+            slice.take_incompressible();
         }
     }
 
     /// Adds all of a slice, or as much as keeps the finished run within `max_packed`.
-    pub(super) fn pack_to_fit(&mut self, slice: &mut Slice<'_>, max_packed: usize) -> Stop {
-        let mut noise = 0;
+    pub(crate) fn pack_to_fit(&mut self, slice: &mut Slice<'_>, max_packed: usize) -> Stop {
+        let mut incompressible = 0;
         loop {
-            if noise == 0 {
+            if incompressible == 0 {
                 match self.pack(slice, u64::MAX, max_packed) {
                     Stop::End => return Stop::End,
-                    Stop::Noise(len) => (noise, slice.noise) = (len, &slice.noise[1..]),
+                    Stop::Incompressible(len) => {
+                        (incompressible, slice.incompressible) = (len, &slice.incompressible[1..])
+                    }
                     Stop::Full => {}
                 }
             }
-            let packet =
-                if noise > 0 { Some(&Packet::LITERAL) } else { slice.packets.split_off_first() };
-            noise = noise.saturating_sub(1);
+            let packet = if incompressible > 0 {
+                Some(&Packet::LITERAL)
+            } else {
+                slice.packets.split_off_first()
+            };
+            incompressible = incompressible.saturating_sub(1);
             let Some(&packet) = packet else { return Stop::End };
             // Near the limit, only trying tells whether a packet fits.
             let before =
@@ -180,12 +187,12 @@ impl Packer {
         }
     }
 
-    pub(super) fn end_marker(&mut self, end: &Slice<'_>) {
+    pub(crate) fn end_marker(&mut self, end: &Slice<'_>) {
         self.coder.end_marker(&mut self.encoder.writer(), end.rest.end);
     }
 
     /// Moves the run's bytes that can no longer change to `output`.
-    pub(super) fn take_settled(&mut self, output: &mut Vec<u8>) {
+    pub(crate) fn take_settled(&mut self, output: &mut Vec<u8>) {
         self.encoder.take_settled(output);
     }
 }

@@ -7,14 +7,15 @@ use lzmakit_arch::make_room;
 use lzmakit_matchfinder::{Finder, OutOfMemory, Window};
 use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
 
-use super::LzmaOptions;
-use super::parse::{Parsed, Worker};
-use super::plan::Plan;
-use super::probe;
-use super::sequel::{Framing, Models, Sequel};
+use super::coding_stage::CodingStage;
+use super::snapshots::ModelSnapshots;
+use crate::encoder::config::{LzmaOptions, Plan};
+use crate::encoder::emit::{OutputFormat, Parsed};
+use crate::encoder::parse::Worker;
+use crate::encoder::props::trial;
 
 #[derive(Clone, Copy, Debug)]
-enum Phase {
+enum Progress {
     /// The preset dictionary has yet to be loaded.
     New,
     Running,
@@ -23,7 +24,7 @@ enum Phase {
     Failed(Error),
 }
 
-/// An encoder, but for its [`Framing`].
+/// A whole encoder. Only the [`OutputFormat`] differs between LZMA and LZMA2.
 #[derive(Debug)]
 pub struct Engine<F> {
     plan: Plan,
@@ -32,28 +33,28 @@ pub struct Engine<F> {
     workers: Vec<Worker>,
     /// Buffers for packets that are not in use.
     spare: Vec<Parsed>,
-    sequel: Sequel<F>,
-    models: Models,
+    coding_stage: CodingStage<F>,
+    snapshots: ModelSnapshots,
     outbox: Outbox,
-    phase: Phase,
+    progress: Progress,
 }
 
-impl<F: Framing> Engine<F> {
+impl<F: OutputFormat> Engine<F> {
     /// An encoder that has allocated next to nothing yet.
     ///
     /// # Errors
     /// If an option is invalid, or one thread would pass the memory limit.
-    pub fn new(options: &LzmaOptions, framing: F) -> Result<Self> {
+    pub fn new(options: &LzmaOptions, format: F) -> Result<Self> {
         let plan = Plan::new(options, F::CHUNKED)?.within_limit(options.memory_limit())?;
         Ok(Self {
             window: Window::new(plan.history(), plan.batch_len()),
             finder: Finder::new(&plan.method, plan.dictionary_size),
             workers: Vec::new(),
             spare: Vec::new(),
-            sequel: Sequel::new(&plan, framing),
-            models: Models::new(&plan),
+            coding_stage: CodingStage::new(&plan, format),
+            snapshots: ModelSnapshots::new(&plan),
             outbox: Outbox::default(),
-            phase: Phase::New,
+            progress: Progress::New,
             plan,
         })
     }
@@ -66,38 +67,38 @@ impl<F: Framing> Engine<F> {
         Ok(Plan::new(options, F::CHUNKED)?.with_threads_for(options.memory_limit()).memory_usage())
     }
 
-    pub(super) fn framing(&self) -> &F {
-        self.sequel.framing()
+    pub(crate) fn format(&self) -> &F {
+        self.coding_stage.format()
     }
 
     /// Ends the slice being gathered, and passes it on.
-    pub(super) fn encode_gathered(&mut self) -> Result<()> {
+    pub(crate) fn encode_gathered(&mut self) -> Result<()> {
         self.encode_pending().map_err(out_of_memory)
     }
 
-    /// Takes one step that produces no more than the outbox should hold. Returns the count of
+    /// Takes one step, which encodes at most one batch of slices. Returns the count of
     /// bytes read, and a status if there is nothing more to do.
     fn advance(&mut self, input: &[u8], flush: Flush) -> Result<(usize, Option<Status>)> {
-        match self.phase {
-            Phase::Failed(error) => return Err(error),
-            Phase::New => self.start().map_err(out_of_memory)?,
-            Phase::Flushed(Flush::Finish) if !input.is_empty() => {
+        match self.progress {
+            Progress::Failed(error) => return Err(error),
+            Progress::New => self.start().map_err(out_of_memory)?,
+            Progress::Flushed(Flush::Finish) if !input.is_empty() => {
                 return Err(Error::new(
                     ErrorKind::InvalidOption,
                     "input came after the end of the stream",
                 ));
             }
-            Phase::Flushed(done)
+            Progress::Flushed(done)
                 if input.is_empty() && (done == flush || done == Flush::Finish) =>
             {
                 return Ok((0, Some(Status::Done)));
             }
-            Phase::Flushed(_) => self.phase = Phase::Running,
-            Phase::Running if !input.is_empty() => {
+            Progress::Flushed(_) => self.progress = Progress::Running,
+            Progress::Running if !input.is_empty() => {
                 return Ok((self.gather(input).map_err(out_of_memory)?, None));
             }
-            Phase::Running if flush == Flush::None => return Ok((0, Some(Status::NeedsInput))),
-            Phase::Running => self.flush(flush).map_err(out_of_memory)?,
+            Progress::Running if flush == Flush::None => return Ok((0, Some(Status::NeedsInput))),
+            Progress::Running => self.flush(flush).map_err(out_of_memory)?,
         }
         Ok((0, None))
     }
@@ -115,15 +116,15 @@ impl<F: Framing> Engine<F> {
             self.finder.scan(self.window.text(), self.window.pending(), candidates)?;
             self.window.consume();
         }
-        self.phase = Phase::Running;
+        self.progress = Progress::Running;
         Ok(())
     }
 
     fn forget_history(&mut self) {
         self.window.reset();
         self.finder.reset();
-        self.models.reset();
-        self.sequel.forget_history(&self.plan);
+        self.snapshots.reset();
+        self.coding_stage.forget_history(&self.plan);
     }
 
     fn gather(&mut self, input: &[u8]) -> core::result::Result<usize, OutOfMemory> {
@@ -139,37 +140,38 @@ impl<F: Framing> Engine<F> {
     fn flush(&mut self, flush: Flush) -> core::result::Result<(), OutOfMemory> {
         if F::CHUNKED || flush == Flush::Finish {
             self.encode_pending()?;
-            self.sequel.flush(
+            self.coding_stage.flush(
                 self.window.text(),
                 self.window.pending().end,
                 flush,
                 self.outbox.buffer(),
             );
-            self.models.settle();
+            self.snapshots.settle();
             if flush == Flush::Block {
                 self.forget_history();
             }
         }
-        self.phase = Phase::Flushed(flush);
+        self.progress = Progress::Flushed(flush);
         Ok(())
     }
 
     fn encode_pending(&mut self) -> core::result::Result<(), OutOfMemory> {
-        let Self { plan, window, finder, workers, spare, sequel, models, outbox, .. } = self;
+        let Self { plan, window, finder, workers, spare, coding_stage, snapshots, outbox, .. } =
+            self;
         let (text, output) = (window.text(), outbox.buffer());
-        if plan.probe_len > 0 && models.coded() == 0 {
+        if plan.trial_len > 0 && snapshots.coded() == 0 {
             let pending = &text.bytes()[window.pending()];
             plan.properties =
-                probe::best_properties(&pending[..pending.len().min(plan.probe_len)])?;
-            sequel.forget_history(plan);
+                trial::best_properties(&pending[..pending.len().min(plan.trial_len)])?;
+            coding_stage.forget_history(plan);
         }
         let slices = slices(window.pending(), plan.slice_len);
         make_room(output, Plan::output_len(window.pending().len()))?;
         let _busy = plan.cores.occupy();
         #[cfg(feature = "threads")]
         if plan.threads > 1 && slices.len() > 1 {
-            let batch = super::parallel::Batch { plan, text, slices: slices.collect() };
-            batch.run(finder, workers, spare, (sequel, output), models)?;
+            let batch = super::scheduler::Batch { plan, text, slices: slices.collect() };
+            batch.run(finder, workers, spare, (coding_stage, output), snapshots)?;
             if plan.shares_cores {
                 // The helpers may next be needed by another block.
                 workers.truncate(1);
@@ -184,17 +186,17 @@ impl<F: Framing> Engine<F> {
             for stage in finder.stages() {
                 stage.scan(text, &mut worker.candidates)?;
             }
-            worker.study(plan, models.for_slice(models.coded()));
+            worker.load_model(plan, snapshots.for_slice(snapshots.coded()));
             worker.parse(plan, text, parsed)?;
-            sequel.write(text, parsed, output);
-            models.record(sequel.model());
+            coding_stage.write(text, parsed, output);
+            snapshots.record(coding_stage.model());
         }
         window.consume();
         Ok(())
     }
 }
 
-impl<F: Framing> Encode for Engine<F> {
+impl<F: OutputFormat> Encode for Engine<F> {
     fn encode(&mut self, input: &[u8], output: &mut [u8], flush: Flush) -> Step {
         let (mut read, mut written) = (0, 0);
         let status = loop {
@@ -207,7 +209,7 @@ impl<F: Framing> Encode for Engine<F> {
                 Ok((_, Some(status))) => break Ok(status),
                 Err(error) => {
                     self.outbox.clear();
-                    self.phase = Phase::Failed(error);
+                    self.progress = Progress::Failed(error);
                     break Err(error);
                 }
             }
@@ -217,8 +219,8 @@ impl<F: Framing> Encode for Engine<F> {
 
     fn reset(&mut self) {
         self.outbox.clear();
-        self.sequel.reset();
-        self.phase = Phase::New;
+        self.coding_stage.reset();
+        self.progress = Progress::New;
     }
 }
 

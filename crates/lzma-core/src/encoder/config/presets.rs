@@ -1,11 +1,11 @@
 //! What each level does.
 
-use super::judge::Scrutiny;
-use super::{Level, Mode};
+use super::level::Level;
+use super::options::Mode;
 
 /// A parser and its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Parse {
+pub(crate) enum Parse {
     Lazy,
     Optimal(Effort),
     Extreme,
@@ -13,16 +13,16 @@ pub(super) enum Parse {
 
 /// How much the optimal parser looks at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Effort {
+pub(crate) struct Effort {
     /// A position is passed over if the next one costs at most this many bits more: whatever
     /// starts here can nearly always start there instead.
-    pub(super) slack_bits: i32,
+    pub(crate) slack_bits: i32,
     /// Whether matches of three bytes are measured too, which finds their tails.
-    pub(super) measures_threes: bool,
+    pub(crate) measures_threes: bool,
 }
 
 impl Parse {
-    pub(super) const fn needs_model(self) -> bool {
+    pub(crate) const fn needs_model(self) -> bool {
         !matches!(self, Self::Lazy)
     }
 }
@@ -32,21 +32,33 @@ impl Parse {
 type RungShape = (usize, u32, u32);
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Tuning {
-    pub(super) parse: Parse,
-    pub(super) ladder: &'static [RungShape],
-    pub(super) scrutiny: Scrutiny,
+pub(crate) struct Preset {
+    pub(crate) parse: Parse,
+    pub(crate) ladder: &'static [RungShape],
+    pub(crate) property_search: PropertySearch,
+}
+
+/// How hard to look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PropertySearch {
+    /// Pairs of `lc` and `lp`.
+    pub(crate) literal_bits: &'static [(u32, u32)],
+    /// Values of `pb`.
+    pub(crate) pos_bits: &'static [u32],
+    /// One sample in this many is tried in the first slice, and in the others.
+    pub(crate) one_in_first: usize,
+    pub(crate) one_in: usize,
 }
 
 /// No more literal tables than the default has, which is what small decoders are built for.
-const GLANCE: Scrutiny = Scrutiny {
+const QUICK_SEARCH: PropertySearch = PropertySearch {
     literal_bits: &[(3, 0), (2, 1), (1, 2)],
     pos_bits: &[2, 0, 1],
     one_in_first: 8,
     one_in: 16,
 };
 
-pub(super) const THOROUGH: Scrutiny = Scrutiny {
+pub(crate) const THOROUGH_SEARCH: PropertySearch = PropertySearch {
     literal_bits: &[(3, 0), (4, 0), (2, 0), (0, 0), (3, 1), (1, 1), (2, 2), (0, 2), (1, 3)],
     pos_bits: &[2, 0, 1, 3, 4],
     one_in_first: 2,
@@ -123,14 +135,18 @@ const DENSEST: &[RungShape] = &[
     (128, 19, 2),
 ];
 
-impl Tuning {
-    pub(super) fn new(level: Level, mode: Option<Mode>) -> Self {
+impl Preset {
+    pub(crate) fn new(level: Level, mode: Option<Mode>) -> Self {
         let number = match mode {
             None if !level.is_extreme() => level.number(),
             Some(Mode::Fast) => level.number().min(3),
             Some(Mode::Normal) => level.number().max(4),
             None | Some(Mode::Extreme) => {
-                return Self { parse: Parse::Extreme, ladder: DENSEST, scrutiny: THOROUGH };
+                return Self {
+                    parse: Parse::Extreme,
+                    ladder: DENSEST,
+                    property_search: THOROUGH_SEARCH,
+                };
             }
         };
         let optimal =
@@ -148,10 +164,10 @@ impl Tuning {
         Self {
             parse,
             ladder,
-            scrutiny: if parse == Parse::Lazy {
-                GLANCE
+            property_search: if parse == Parse::Lazy {
+                QUICK_SEARCH
             } else {
-                Scrutiny { one_in_first: 1, one_in: 8, ..GLANCE }
+                PropertySearch { one_in_first: 1, one_in: 8, ..QUICK_SEARCH }
             },
         }
     }

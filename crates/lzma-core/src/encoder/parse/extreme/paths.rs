@@ -4,38 +4,34 @@ use alloc::vec::Vec;
 
 use lzmakit_arch::{OutOfMemory, make_room};
 
-use super::arrivals::{ALTERNATIVES, Arrival};
-use crate::encoder::packet::{Distance, Packet, Reps};
+use super::arrivals::{ALTERNATIVES, Arrival, PathId};
+use crate::encoder::emit::{Distance, Packet, Reps};
 use crate::model::MAX_LEN;
 use crate::state::State;
 
-/// On average no more ways than this are kept for each position, which bounds time and memory.
-const WAYS_PER_POSITION: usize = 7;
-/// More ways than lie within a packet's span.
+/// On average no more paths than this are kept for each position, which bounds time and memory.
+const PATHS_PER_POSITION: usize = 7;
+/// More paths than lie within a packet's span.
 const RING: usize = (MAX_LEN * (ALTERNATIVES + 1)).next_power_of_two();
-
-/// A path from the start of the stretch to some position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct WayId(pub(super) u32);
 
 #[derive(Clone, Copy, Debug)]
 struct Link {
-    from: WayId,
-    /// The offset that the way leads to.
+    from: PathId,
+    /// The offset that the path leads to.
     end: u32,
     distance: Distance,
 }
 
 #[derive(Debug)]
-pub(super) struct Ways {
+pub(super) struct PathTree {
     links: Vec<Link>,
-    /// What the coder would know at the end of each recent way.
+    /// What the coder would know at the end of each recent path.
     contexts: Vec<(Reps, State)>,
 }
 
-impl Ways {
-    /// The way that has no packets.
-    pub(super) const ROOT: WayId = WayId(0);
+impl PathTree {
+    /// The path that has no packets.
+    pub(super) const ROOT: PathId = PathId(0);
 
     pub(super) fn new() -> Self {
         Self { links: Vec::new(), contexts: alloc::vec![(Reps::INITIAL, State::INITIAL); RING] }
@@ -46,7 +42,7 @@ impl Ways {
     }
 
     const fn capacity(offset: usize) -> usize {
-        RING + offset * WAYS_PER_POSITION
+        RING + offset * PATHS_PER_POSITION
     }
 
     pub(super) fn make_room(&mut self, len: usize) -> Result<(), OutOfMemory> {
@@ -59,13 +55,13 @@ impl Ways {
         self.contexts[0] = (reps, State::INITIAL);
     }
 
-    /// What the coder would know at the start, before any other way is added.
+    /// What the coder would know at the start, before any other path is added.
     #[inline(always)]
     pub(super) fn first_context(&self) -> (Reps, State) {
         self.contexts[0]
     }
 
-    /// Whether `offset` may have one more way than its cheapest.
+    /// Whether `offset` may have one more path than its cheapest.
     #[inline(always)]
     pub(super) fn has_room(&self, offset: usize) -> bool {
         self.links.len() < Self::capacity(offset)
@@ -91,7 +87,12 @@ impl Ways {
     }
 
     #[inline(always)]
-    pub(super) fn add(&mut self, arrival: Arrival, offset: usize, context: (Reps, State)) -> WayId {
+    pub(super) fn add(
+        &mut self,
+        arrival: Arrival,
+        offset: usize,
+        context: (Reps, State),
+    ) -> PathId {
         let id = self.links.len();
         self.links.push(Link {
             from: arrival.from,
@@ -99,13 +100,13 @@ impl Ways {
             distance: arrival.distance,
         });
         self.contexts[id % RING] = context;
-        WayId(id as u32)
+        PathId(id as u32)
     }
 
-    /// Appends the packets of `way`, last first, until one starts at or before the offset `floor`.
+    /// Appends the packets of `path`, last first, until one starts at or before the offset `floor`.
     /// Returns where that one starts.
-    pub(super) fn trace(&self, way: WayId, floor: usize, packets: &mut Vec<Packet>) -> usize {
-        let mut link = self.links[way.0 as usize];
+    pub(super) fn trace(&self, path: PathId, floor: usize, packets: &mut Vec<Packet>) -> usize {
+        let mut link = self.links[path.0 as usize];
         while link.end as usize > floor {
             let before = self.links[link.from.0 as usize];
             packets.push(Packet::copy((link.end - before.end) as usize, link.distance));

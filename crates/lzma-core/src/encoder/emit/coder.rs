@@ -13,19 +13,19 @@ use crate::model::{
 use crate::state::State;
 
 /// Everything that a decoder knows after the same packets. With a sink that writes nothing, it
-/// is also how a parser learns its prices.
+/// also trains a parser's price model.
 #[derive(Clone, Debug)]
-pub(super) struct Coder {
-    pub(super) properties: Properties,
-    pub(super) model: Model,
-    pub(super) literals: Vec<LiteralTable>,
-    pub(super) state: State,
-    pub(super) reps: Reps,
+pub(crate) struct Coder {
+    pub(crate) properties: Properties,
+    pub(crate) model: Model,
+    pub(crate) literals: Vec<LiteralTable>,
+    pub(crate) state: State,
+    pub(crate) reps: Reps,
 }
 
 impl Coder {
     /// A coder that has to be [`reset`](Self::reset) before use.
-    pub(super) const fn new() -> Self {
+    pub(crate) const fn new() -> Self {
         Self {
             properties: Properties::DEFAULT,
             model: Model::INITIAL,
@@ -35,7 +35,7 @@ impl Coder {
         }
     }
 
-    pub(super) fn reset(&mut self, properties: Properties) {
+    pub(crate) fn reset(&mut self, properties: Properties) {
         self.literals.clear();
         self.literals.resize(properties.literal_contexts(), [Probability::EVEN; 0x300]);
         (self.properties, self.model) = (properties, Model::INITIAL);
@@ -43,32 +43,32 @@ impl Coder {
     }
 
     /// Becomes a copy of `other`, in the memory that it already has.
-    pub(super) fn copy_from(&mut self, other: &Self) {
+    pub(crate) fn copy_from(&mut self, other: &Self) {
         self.literals.clone_from(&other.literals);
         self.model.clone_from(&other.model);
         (self.properties, self.state, self.reps) = (other.properties, other.state, other.reps);
     }
 
     /// The memory of a coder with that many literal contexts, in bytes.
-    pub(super) const fn memory_usage(literal_contexts: usize) -> u64 {
+    pub(crate) const fn memory_usage(literal_contexts: usize) -> u64 {
         (size_of::<Self>() + literal_contexts * size_of::<LiteralTable>()) as u64
     }
 
     /// Whether `packet` is coded as a literal.
     #[inline(always)]
-    pub(super) fn is_literal(&self, packet: Packet) -> bool {
+    pub(crate) fn is_literal(&self, packet: Packet) -> bool {
         packet.len() == 1 && packet.distance() != self.reps.last()
     }
 
     /// The byte that a literal at `index` is coded against, if it follows a copy.
     #[inline(always)]
-    pub(super) fn match_byte(&self, bytes: &[u8], index: usize) -> Option<u8> {
+    pub(crate) fn match_byte(&self, bytes: &[u8], index: usize) -> Option<u8> {
         (!self.state.ends_in_literal()).then(|| bytes[index - self.reps.last().0 as usize])
     }
 
     /// Codes the packet that starts at `bytes[index]`.
     #[inline(always)]
-    pub(super) fn packet(
+    pub(crate) fn packet(
         &mut self,
         sink: &mut impl BitSink,
         bytes: &[u8],
@@ -79,17 +79,17 @@ impl Coder {
             return self.copy(sink, index, packet.len(), packet.distance());
         }
         let match_byte = self.match_byte(bytes, index);
-        self.announce_literal(sink, index);
+        self.literal_flag(sink, index);
         let table = &mut self.literals[self.properties.literal_context(index, bytes[index - 1])];
         literal(sink, table, bytes[index], match_byte);
     }
 
-    pub(super) fn end_marker(&mut self, sink: &mut impl BitSink, index: usize) {
+    pub(crate) fn end_marker(&mut self, sink: &mut impl BitSink, index: usize) {
         self.copy(sink, index, MIN_LEN, Distance::END_MARKER);
     }
 
     #[inline(always)]
-    pub(super) fn announce_literal(&mut self, sink: &mut impl BitSink, index: usize) {
+    pub(crate) fn literal_flag(&mut self, sink: &mut impl BitSink, index: usize) {
         sink.bit(
             &mut self.model.is_match[self.state.index()][self.properties.pos_state(index)],
             false,
@@ -98,7 +98,7 @@ impl Coder {
     }
 
     #[inline(always)]
-    pub(super) fn copy(
+    pub(crate) fn copy(
         &mut self,
         sink: &mut impl BitSink,
         index: usize,
@@ -137,7 +137,7 @@ impl Coder {
 
 /// Codes `byte`. While its bits agree with those of the `match_byte`, they use trees of their own.
 #[inline(always)]
-pub(super) fn literal(
+pub(crate) fn literal(
     sink: &mut impl BitSink,
     table: &mut LiteralTable,
     byte: u8,

@@ -3,37 +3,55 @@
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 
-use super::tutor::Stale;
-use crate::encoder::packet::Distance;
-use crate::encoder::price::{FOOTERS, KindPrices, LOW_AND_MID_LENS, Price};
+use super::bits::{FOOTERS, KindPrices, LOW_AND_MID_LENS, Price};
+use super::refresh::Stale;
+use crate::encoder::emit::Distance;
 use crate::model::{
     DIST_SLOTS, DIST_STATES, FIRST_FAR_DISTANCE, FIRST_HIGH_LEN, LengthModel, MIN_LEN, Model,
     POS_STATES,
 };
 use crate::state::State;
 
-/// A price as a parser counts it.
-pub(super) type Key = u32;
+/// A price in a parser's own unit, perhaps with a label in its low bits. Smaller is cheaper.
+pub(crate) type PriceKey = u32;
 
-/// A price that no step has.
-pub(super) const UNREACHED: Key = Key::MAX;
+/// The key of a position that no packet reaches yet. It is dearer than any other.
+pub(crate) const UNREACHED: PriceKey = PriceKey::MAX;
 
 /// How a parser turns prices into keys.
-pub(super) trait Unit {
-    fn key(price: Price) -> Key;
+pub(crate) trait Unit {
+    fn key(price: Price) -> PriceKey;
 
     /// What to add to the key of a rep's length.
-    fn rep_label(len: usize) -> Key;
+    fn rep_label(len: usize) -> PriceKey;
 }
+
+/// Keys are plain prices, with no label.
+#[derive(Debug)]
+pub(crate) struct Plain;
+
+impl Unit for Plain {
+    #[inline(always)]
+    fn key(price: Price) -> PriceKey {
+        price.0
+    }
+
+    #[inline(always)]
+    fn rep_label(_: usize) -> PriceKey {
+        0
+    }
+}
+
+pub(crate) type PlainPrices = Prices<Plain>;
 
 /// The price of each length.
 #[derive(Debug)]
 #[repr(align(64))]
-pub(super) struct LengthKeys {
-    pub(super) low_and_mid: [[[Key; 8]; LOW_AND_MID_LENS / 8]; POS_STATES],
+pub(crate) struct LengthKeys {
+    pub(crate) low_and_mid: [[[PriceKey; 8]; LOW_AND_MID_LENS / 8]; POS_STATES],
     /// Without `high_choice`.
-    pub(super) high: [[Key; 8]; 256 / 8],
-    pub(super) high_choice: Key,
+    pub(crate) high: [[PriceKey; 8]; 256 / 8],
+    pub(crate) high_choice: PriceKey,
 }
 
 impl LengthKeys {
@@ -44,7 +62,7 @@ impl LengthKeys {
     };
 
     #[inline(always)]
-    pub(super) fn get(&self, pos_state: usize, len: usize) -> Key {
+    pub(crate) fn get(&self, pos_state: usize, len: usize) -> PriceKey {
         let low_and_mid = self.low_and_mid[pos_state].as_flattened()
             [len.wrapping_sub(MIN_LEN) % LOW_AND_MID_LENS];
         let long = self.high.as_flattened()[len.wrapping_sub(FIRST_HIGH_LEN) % 256];
@@ -57,9 +75,9 @@ impl LengthKeys {
         model: &LengthModel,
         pos_states: usize,
         stale: Stale,
-        label: impl Fn(usize) -> Key,
+        label: impl Fn(usize) -> PriceKey,
     ) {
-        let fill = |keys: &mut [Key], prices: &[Price], first_len: usize| {
+        let fill = |keys: &mut [PriceKey], prices: &[Price], first_len: usize| {
             for (len, (key, &price)) in (first_len..).zip(keys.iter_mut().zip(prices)) {
                 *key = U::key(price) + label(len);
             }
@@ -76,28 +94,28 @@ impl LengthKeys {
     }
 }
 
-/// The price of announcing each kind of packet.
+/// The price of the flag bits that select each kind of packet.
 #[derive(Clone, Copy, Debug, Default)]
 #[repr(align(32))]
-pub(super) struct KindKeys {
-    pub(super) reps: [Key; 4],
-    pub(super) short_rep: Key,
-    pub(super) new_distance: Key,
-    pub(super) literal: Price,
+pub(crate) struct KindKeys {
+    pub(crate) reps: [PriceKey; 4],
+    pub(crate) short_rep: PriceKey,
+    pub(crate) new_distance: PriceKey,
+    pub(crate) literal: Price,
 }
 
 #[derive(Debug)]
-pub(super) struct Prices<U> {
-    pub(super) kinds: [[KindKeys; State::COUNT]; POS_STATES],
-    pub(super) match_length: LengthKeys,
-    pub(super) rep_length: LengthKeys,
-    slots: [[Key; DIST_SLOTS]; DIST_STATES],
-    footers: [Key; FOOTERS],
+pub(crate) struct Prices<U> {
+    pub(crate) kinds: [[KindKeys; State::COUNT]; POS_STATES],
+    pub(crate) match_length: LengthKeys,
+    pub(crate) rep_length: LengthKeys,
+    slots: [[PriceKey; DIST_SLOTS]; DIST_STATES],
+    footers: [PriceKey; FOOTERS],
     unit: PhantomData<U>,
 }
 
 impl<U: Unit> Prices<U> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self {
             kinds: [[KindKeys::default(); State::COUNT]; POS_STATES],
             match_length: LengthKeys::EMPTY,
@@ -110,13 +128,13 @@ impl<U: Unit> Prices<U> {
 
     /// The price of `distance` in a match of `len` bytes.
     #[inline(always)]
-    pub(super) fn distance(&self, distance: Distance, len: usize) -> Key {
+    pub(crate) fn distance(&self, distance: Distance, len: usize) -> PriceKey {
         let tree = &self.slots[(len - MIN_LEN).min(DIST_STATES - 1)];
         tree[distance.slot() as usize % DIST_SLOTS] + self.footers[distance.footer()]
     }
 
     #[inline(always)]
-    pub(super) fn refresh(&mut self, model: &Model, pos_states: usize, stale: Stale) {
+    pub(crate) fn refresh(&mut self, model: &Model, pos_states: usize, stale: Stale) {
         self.match_length.refresh::<U>(&model.match_length, pos_states, stale, |_| 0);
         self.rep_length.refresh::<U>(&model.rep_length, pos_states, stale, U::rep_label);
         if stale.near_footers {
@@ -152,8 +170,8 @@ impl<U: Unit> Prices<U> {
 /// Eight keys, of which the first `count` are zero and the others [`UNREACHED`]; then eight more
 /// that continue them. `count` is at most 32.
 #[inline(always)]
-pub(super) fn cutoff(count: usize) -> [&'static [Key; 8]; 2] {
-    static STEP: [Key; 48] = {
+pub(crate) fn cutoff(count: usize) -> [&'static [PriceKey; 8]; 2] {
+    static STEP: [PriceKey; 48] = {
         let mut step = [0; 48];
         let mut index = 32;
         while index < 48 {

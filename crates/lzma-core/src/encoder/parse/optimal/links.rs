@@ -1,15 +1,16 @@
-//! How each visited position was reached.
+//! The last step of the cheapest path to each visited position.
 
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use lzmakit_arch::{OutOfMemory, make_room};
-use lzmakit_matchfinder::{Field, Text};
+use lzmakit_matchfinder::{CandidateRows, Text};
 
 use super::key::{
-    Key, LITERAL, MATCH, SHORT_REP, Source, TAIL, is_match, len_and_source, row_and_index,
+    LITERAL, MATCH, SHORT_REP, Source, TAIL, is_match, len_and_source, row_and_index,
 };
-use crate::encoder::packet::{Distance, Packet, Reps};
+use crate::encoder::emit::{Distance, Packet, Reps};
+use crate::encoder::price::PriceKey;
 use crate::state::State;
 
 /// More positions than the longest step spans.
@@ -17,7 +18,7 @@ const RING: usize = 512;
 /// Matches up to this long are taken from the candidates unmeasured.
 pub(super) const MAX_UNMEASURED: usize = 4;
 
-/// The last step of the way to a position: a literal, a copy, or a copy with literals in it.
+/// The last step of the path to a position: a literal, a copy, or a copy with literals in it.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Step {
     pub(super) distance: Distance,
@@ -51,12 +52,13 @@ pub(super) struct Node {
     pub(super) state: State,
     /// The low bits of the index that this node is for.
     index: u32,
-    /// The price of starting a match here, in its [lasting](super::Frontier::lasting) form.
-    launch: Key,
+    /// The price of starting a match here, in its [absolute](super::Frontier::absolute) form.
+    match_base: PriceKey,
 }
 
 impl Node {
-    const INITIAL: Self = Self { reps: Reps::INITIAL, state: State::INITIAL, index: 0, launch: 0 };
+    const INITIAL: Self =
+        Self { reps: Reps::INITIAL, state: State::INITIAL, index: 0, match_base: 0 };
 }
 
 /// For each source, the places among the old reps of the new ones.
@@ -83,7 +85,7 @@ static NEXT_STATE: [[State; 8]; State::COUNT] = {
 };
 
 #[derive(Debug)]
-pub(super) struct Trail {
+pub(super) struct BackLinks {
     nodes: [Node; RING],
     /// For each position whose key is a tail, that step.
     tails: [Step; RING],
@@ -92,7 +94,7 @@ pub(super) struct Trail {
     start: usize,
 }
 
-impl Trail {
+impl BackLinks {
     pub(super) const fn new() -> Self {
         Self {
             nodes: [Node::INITIAL; RING],
@@ -123,13 +125,13 @@ impl Trail {
 
     /// Settles that `index` is reached by `key`. If that is a match, it starts at `match_start`.
     ///
-    /// The kind of step is too hard to predict, so this selects where it could branch.
+    /// The kind of step is hard to predict, so this uses conditional moves and not branches.
     #[inline(always)]
     pub(super) fn arrive(
         &mut self,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         index: usize,
-        key: Key,
+        key: PriceKey,
         match_start: u32,
     ) -> (Reps, State) {
         let (len, source) = len_and_source(key);
@@ -150,10 +152,10 @@ impl Trail {
         for (rep, place) in reps.0.iter_mut().zip(order) {
             *rep = before.reps.0[usize::from(place) % 4];
         }
-        let (row, sighted) = row_and_index(key, index);
+        let (row, found_at) = row_and_index(key, index);
         reps.0[0] = select_unpredictable(
             is_match(key),
-            Distance(field.distance_or_any(row, sighted)),
+            Distance(found_rows.distance_or_any(row, found_at)),
             reps.0[0],
         );
         let distance = select_unpredictable(source == LITERAL, Step::NONE.distance, reps.0[0]);
@@ -163,15 +165,15 @@ impl Trail {
 
     /// Records a visit, from which steps may now start.
     #[inline(always)]
-    pub(super) fn depart(&mut self, index: usize, reps: Reps, state: State, launch: Key) {
-        self.nodes[index % RING] = Node { reps, state, index: index as u32, launch };
+    pub(super) fn depart(&mut self, index: usize, reps: Reps, state: State, match_base: PriceKey) {
+        self.nodes[index % RING] = Node { reps, state, index: index as u32, match_base };
     }
 
     /// The price of starting a match at `index`, if it was visited.
     #[inline(always)]
-    pub(super) fn launch(&self, index: usize) -> Option<Key> {
+    pub(super) fn match_base(&self, index: usize) -> Option<PriceKey> {
         let node = &self.nodes[index % RING];
-        (node.index == index as u32).then_some(node.launch)
+        (node.index == index as u32).then_some(node.match_base)
     }
 
     /// Appends the packets that lead to `end`, last first, until one starts at or before `floor`.

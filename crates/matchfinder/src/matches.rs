@@ -11,39 +11,39 @@ use lzmakit_arch::{Simd, prefetch_far};
 use crate::marks::append_marked;
 use crate::{Candidates, Text};
 
-/// How far back the first comparison of a sighting looks; the rest of its 32 bytes lie ahead.
+/// How far back the first comparison of a new candidate looks; the rest of its 32 bytes lie ahead.
 const NEAR_BACK: usize = 10;
 
 /// A match at its full extent.
 #[derive(Clone, Copy, Debug)]
-pub struct Run {
-    /// The row in which it was sighted.
+pub struct Match {
+    /// The row in which it was found.
     pub row: usize,
-    /// The index at which it was sighted.
-    pub sighted: usize,
+    /// The index at which it was found.
+    pub found_at: usize,
     /// The index of its first byte.
     pub start: usize,
     /// The count of its bytes, which may be zero if the candidate was false.
     pub len: usize,
     /// How far back its source is.
     pub distance: u32,
-    /// Bit `i` is set if the byte `i` after the run's end matches. At least the low six are known.
+    /// Bit `i` is set if the byte `i` after the match's end matches. At least the low six are known.
     pub beyond: u32,
-    /// From the top bit down, whether each byte before the run's start matches, for the few that
+    /// From the top bit down, whether each byte before the match's start matches, for the few that
     /// are known.
     pub before: u32,
 }
 
-/// Where to look for runs.
+/// Where to look for matches.
 #[derive(Clone, Copy, Debug)]
-pub struct Field<'a> {
+pub struct CandidateRows<'a> {
     text: Text<'a>,
     cells: &'a [u32],
     stride: usize,
     first_index: usize,
 }
 
-impl<'a> Field<'a> {
+impl<'a> CandidateRows<'a> {
     /// The candidates, with the text they were found in.
     #[inline(always)]
     pub fn new(text: Text<'a>, candidates: &'a Candidates) -> Self {
@@ -70,74 +70,74 @@ impl<'a> Field<'a> {
         self.cells[cell.min(self.cells.len() - 1)]
     }
 
-    /// A block of `row` from `index` on, and one group more.
+    /// A segment of `row` from `index` on, and one group more.
     #[inline(always)]
-    pub fn block(&self, row: usize, index: usize) -> &'a [u32; Sightings::BLOCK + 8] {
+    pub fn segment(&self, row: usize, index: usize) -> &'a [u32; NewCandidates::SEGMENT + 8] {
         self.cells[row * self.stride + index - self.first_index..]
             .first_chunk()
             .expect("rows are padded")
     }
 }
 
-/// The places in a block of positions where a row shows a new match.
+/// The places in a segment of positions where a row shows a new match.
 #[derive(Debug)]
-pub struct Sightings {
-    /// Each is a row times [`BLOCK`](Self::BLOCK), plus an offset.
-    places: [u16; Self::BLOCK * Self::MAX_ROWS + 8],
+pub struct NewCandidates {
+    /// Each is a row times [`SEGMENT`](Self::SEGMENT), plus an offset.
+    places: [u16; Self::SEGMENT * Self::MAX_ROWS + 8],
     len: usize,
     /// The indices looked at.
     indices: Range<usize>,
 }
 
-impl Sightings {
+impl NewCandidates {
     /// The count of positions looked at together.
-    pub const BLOCK: usize = 128;
+    pub const SEGMENT: usize = 128;
     /// The most rows.
     pub const MAX_ROWS: usize = 32;
-    /// A run starts at most this far before it was sighted.
+    /// A match starts at most this far before it was found.
     pub const MAX_BACK: usize = 32;
-    /// A run ends at most this far after it was sighted. A longer one is sighted in every block.
+    /// A match ends at most this far after it was found. A longer one is found in every segment.
     pub const MAX_AHEAD: usize = 416;
 
-    /// No sightings.
+    /// An empty list.
     pub const fn new() -> Self {
-        Self { places: [0; Self::BLOCK * Self::MAX_ROWS + 8], len: 0, indices: 0..0 }
+        Self { places: [0; Self::SEGMENT * Self::MAX_ROWS + 8], len: 0, indices: 0..0 }
     }
 
-    /// Looks through `rows` at up to a block of `indices`, and starts loading the sources.
+    /// Looks through `rows` at up to a segment of `indices`, and starts loading the sources.
     #[inline(always)]
     pub fn gather(
         &mut self,
         simd: impl Simd,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         rows: Range<usize>,
         indices: Range<usize>,
     ) {
-        const BLOCK: usize = Sightings::BLOCK;
-        let (start, count) = (indices.start, indices.len().min(BLOCK));
-        let (bytes, mut len) = (field.text.bytes(), 0);
+        const SEGMENT: usize = NewCandidates::SEGMENT;
+        let (start, count) = (indices.start, indices.len().min(SEGMENT));
+        let (bytes, mut len) = (found_rows.text.bytes(), 0);
         for row in rows.clone() {
-            let (first, cells) = (len, field.block(row, start));
+            let (first, cells) = (len, found_rows.segment(row, start));
             let above = if row + 1 < rows.end {
-                field.block(row + 1, start)
+                found_rows.segment(row + 1, start)
             } else {
-                &[0; Self::BLOCK + 8]
+                &[0; Self::SEGMENT + 8]
             };
             let mut repeats = 0;
-            for offset in (0..BLOCK).step_by(8) {
+            for offset in (0..SEGMENT).step_by(8) {
                 let here = simd.load(eight(cells, offset));
                 let goes_on = simd.equal_lanes(here, simd.load(eight(cells, offset + 1)));
                 let is_none = simd.equal_lanes(here, simd.splat(0));
                 let is_above = simd.equal_lanes(here, simd.load(eight(above, offset)));
                 let known = is_none | is_above | goes_on << 1 | repeats;
                 repeats = goes_on >> 7;
-                len = append_marked(&mut self.places, len, row * BLOCK + offset, !known);
+                len = append_marked(&mut self.places, len, row * SEGMENT + offset, !known);
             }
-            while len > first && usize::from(self.places[len - 1]) % BLOCK >= count {
+            while len > first && usize::from(self.places[len - 1]) % SEGMENT >= count {
                 len -= 1;
             }
             for &place in &self.places[first..len] {
-                let offset = usize::from(place) % BLOCK;
+                let offset = usize::from(place) % SEGMENT;
                 let source = (start + offset).wrapping_sub(cells[offset] as usize);
                 prefetch_far(bytes, source.wrapping_sub(NEAR_BACK));
                 prefetch_far(bytes, source.wrapping_add(31 - NEAR_BACK));
@@ -152,50 +152,50 @@ impl Sightings {
         self.indices.clone()
     }
 
-    /// The sightings, each to be given to [`measure`](Self::measure).
+    /// The places, each to be given to [`measure`](Self::measure).
     #[inline(always)]
     pub fn places(&self) -> &[u16] {
         &self.places[..self.len]
     }
 
-    /// Measures one sighting, within the indices `bounds`.
+    /// Measures one new candidate, within the indices `bounds`.
     #[inline(always)]
     pub fn measure(
         &self,
         simd: impl Simd,
-        field: &Field<'_>,
+        found_rows: &CandidateRows<'_>,
         place: u16,
         bounds: &Range<usize>,
-    ) -> Run {
-        let (text, place) = (field.text, usize::from(place));
-        let (row, sighted) = (place / Self::BLOCK, self.indices.start + place % Self::BLOCK);
-        let distance = field.distance(row, sighted);
+    ) -> Match {
+        let (text, place) = (found_rows.text, usize::from(place));
+        let (row, found_at) = (place / Self::SEGMENT, self.indices.start + place % Self::SEGMENT);
+        let distance = found_rows.distance(row, found_at);
         // One comparison settles most matches at both ends.
-        let equal = text.equal_bytes(simd, sighted - NEAR_BACK, distance);
+        let equal = text.equal_bytes(simd, found_at - NEAR_BACK, distance);
         let mut back = (equal << (32 - NEAR_BACK)).leading_ones() as usize;
         let mut ahead = (equal >> NEAR_BACK).trailing_ones() as usize;
         let mut before = equal << (32 - NEAR_BACK) << back;
         let mut beyond = equal >> NEAR_BACK >> ahead;
         if back == NEAR_BACK {
-            let equal = text.equal_bytes(simd, sighted - Self::MAX_BACK, distance);
+            let equal = text.equal_bytes(simd, found_at - Self::MAX_BACK, distance);
             back = equal.leading_ones() as usize;
             before = equal.unbounded_shl(back as u32);
         }
         if ahead > 32 - NEAR_BACK - 6 {
             ahead = text.wide_match_len(
                 simd,
-                sighted,
+                found_at,
                 distance,
-                Self::MAX_AHEAD.min(bounds.end - sighted),
+                Self::MAX_AHEAD.min(bounds.end - found_at),
             );
-            beyond = text.equal_bytes(simd, sighted + ahead, distance);
+            beyond = text.equal_bytes(simd, found_at + ahead, distance);
         }
-        let start = (sighted - back).max(bounds.start).max(text.first_index() + distance as usize);
-        Run {
+        let start = (found_at - back).max(bounds.start).max(text.first_index() + distance as usize);
+        Match {
             row,
-            sighted,
+            found_at,
             start,
-            len: bounds.end.min(sighted + ahead) - start,
+            len: bounds.end.min(found_at + ahead) - start,
             distance,
             beyond,
             before,
@@ -203,7 +203,7 @@ impl Sightings {
     }
 }
 
-impl Default for Sightings {
+impl Default for NewCandidates {
     fn default() -> Self {
         Self::new()
     }
@@ -211,5 +211,5 @@ impl Default for Sightings {
 
 #[inline(always)]
 fn eight(cells: &[u32], offset: usize) -> &[u32; 8] {
-    cells[offset..].first_chunk().expect("a block has a group to spare")
+    cells[offset..].first_chunk().expect("a segment has a group to spare")
 }

@@ -1,63 +1,67 @@
+//! Packets: what the parsers produce and the coder takes.
+
+use alloc::vec::Vec;
 use core::hint::select_unpredictable;
+use core::ops::Range;
 
 use crate::model::{FIRST_FAR_DISTANCE, FIRST_NEAR_SLOT};
 
 /// How far back a copy reaches; 1 is the previous byte.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Distance(pub(super) u32);
+pub(crate) struct Distance(pub(crate) u32);
 
 impl Distance {
-    pub(super) const ONE: Self = Self(1);
+    pub(crate) const ONE: Self = Self(1);
     /// Coded as all ones, which no real distance is.
-    pub(super) const END_MARKER: Self = Self(0);
+    pub(crate) const END_MARKER: Self = Self(0);
 
     /// The number that the stream carries.
     #[inline(always)]
-    pub(super) const fn code(self) -> u32 {
+    pub(crate) const fn code(self) -> u32 {
         self.0.wrapping_sub(1)
     }
 
     /// The count of bits that follow the slot.
     #[inline(always)]
-    pub(super) const fn footer_bits(self) -> u32 {
+    pub(crate) const fn footer_bits(self) -> u32 {
         (self.code() | 2).ilog2() - 1
     }
 
     #[inline(always)]
-    pub(super) const fn slot(self) -> u32 {
+    pub(crate) const fn slot(self) -> u32 {
         2 * self.footer_bits() + (self.code() >> self.footer_bits())
     }
 
     #[inline(always)]
-    pub(super) const fn is_far(self) -> bool {
+    pub(crate) const fn is_far(self) -> bool {
         self.code() >= FIRST_FAR_DISTANCE as u32
     }
 
     /// The count of bits that follow `slot`.
-    pub(super) const fn footer_bits_of(slot: u32) -> u32 {
+    pub(crate) const fn footer_bits_of(slot: u32) -> u32 {
         if slot < FIRST_NEAR_SLOT { 0 } else { slot / 2 - 1 }
     }
 }
 
 /// The last four distances, newest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Reps(pub(super) [Distance; 4]);
+pub(crate) struct Reps(pub(crate) [Distance; 4]);
 
 impl Reps {
-    pub(super) const INITIAL: Self = Self([Distance::ONE; 4]);
+    pub(crate) const INITIAL: Self = Self([Distance::ONE; 4]);
 
     #[inline(always)]
-    pub(super) const fn last(self) -> Distance {
+    pub(crate) const fn last(self) -> Distance {
         self.0[0]
     }
 
     #[inline(always)]
-    pub(super) fn contains(self, distance: Distance) -> bool {
+    pub(crate) fn contains(self, distance: Distance) -> bool {
         self.0.iter().fold(false, |found, &rep| found | (rep == distance))
     }
 
     /// The reps after `packets`, as far as the last few tell.
-    pub(super) fn left_by(packets: &[Packet]) -> Self {
+    pub(crate) fn left_by(packets: &[Packet]) -> Self {
         let copies =
             packets[packets.len().saturating_sub(256)..].iter().filter(|packet| packet.len() > 1);
         copies.fold(Self::INITIAL, |reps, copy| reps.after(copy.distance()))
@@ -65,7 +69,7 @@ impl Reps {
 
     /// The reps after a copy from `distance`: it moves to the front, or pushes the oldest out.
     #[inline(always)]
-    pub(super) fn after(self, distance: Distance) -> Self {
+    pub(crate) fn after(self, distance: Distance) -> Self {
         let [first, second, third, fourth] = self.0;
         let within_one = first == distance;
         let within_two = within_one | (second == distance);
@@ -82,30 +86,40 @@ impl Reps {
 /// One step of a parse. It holds a plain distance and says nothing of reps: the coder finds those
 /// against its own history, which the parser of a slice cannot know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Packet {
+pub(crate) struct Packet {
     len: u32,
     /// Zero for bytes that are not copied.
     distance: u32,
 }
 
 impl Packet {
-    pub(super) const LITERAL: Self = Self { len: 1, distance: 0 };
+    pub(crate) const LITERAL: Self = Self { len: 1, distance: 0 };
 
     /// A copy. One of a single byte is coded as a short rep if its distance is the last one, and
     /// as a literal if not.
     #[inline(always)]
-    pub(super) const fn copy(len: usize, distance: Distance) -> Self {
+    pub(crate) const fn copy(len: usize, distance: Distance) -> Self {
         Self { len: len as u32, distance: distance.0 }
     }
 
     #[inline(always)]
-    pub(super) const fn len(self) -> usize {
+    pub(crate) const fn len(self) -> usize {
         self.len as usize
     }
 
     /// Meaningful for a copy only; a literal's equals no rep.
     #[inline(always)]
-    pub(super) const fn distance(self) -> Distance {
+    pub(crate) const fn distance(self) -> Distance {
         Distance(self.distance)
     }
+}
+
+/// One slice as packets.
+#[derive(Debug, Default)]
+pub(crate) struct Parsed {
+    pub(crate) range: Range<usize>,
+    /// The packets of all but the incompressible parts, in order.
+    pub(crate) packets: Vec<Packet>,
+    /// The stretches that would not shrink, in order.
+    pub(crate) incompressible: Vec<Range<usize>>,
 }

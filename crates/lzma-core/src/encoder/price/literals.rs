@@ -2,17 +2,17 @@
 
 use alloc::vec::Vec;
 
-use super::tutor::Age;
+use super::bits::Price;
+use super::refresh::Age;
 use crate::Properties;
-use crate::encoder::packet::Distance;
-use crate::encoder::price::Price;
+use crate::encoder::emit::Distance;
 use crate::model::LiteralTable;
 use crate::state::State;
 
 /// The sums of bit prices along the paths of one [`LiteralTable`], indexed by tree node; the
 /// leaves are at `0x100 | byte`.
 #[derive(Clone, Debug)]
-struct Paths {
+struct TreeSums {
     /// From the root of the plain tree.
     plain: [u16; 0x200],
     /// What it adds to the plain price if the path first departs from the match byte on
@@ -24,19 +24,19 @@ struct Paths {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct LiteralPrices(Vec<Paths>);
+pub(crate) struct LiteralPrices(Vec<TreeSums>);
 
 impl LiteralPrices {
-    pub(super) const fn memory_usage(contexts: usize) -> u64 {
-        (contexts * size_of::<Paths>()) as u64
+    pub(crate) const fn memory_usage(contexts: usize) -> u64 {
+        (contexts * size_of::<TreeSums>()) as u64
     }
 
     /// Starts with the prices of a model that knows nothing. Unless `age` is zero, they are all due.
-    pub(super) fn reset(&mut self, contexts: usize, mut age: Age) {
+    pub(crate) fn reset(&mut self, contexts: usize, mut age: Age) {
         if age == Age::default() {
             age.take_due(1);
         }
-        let even = Paths {
+        let even = TreeSums {
             plain: [Price::bits(8).0 as u16; 0x200],
             departure: [0; 0x200],
             match_byte: [0; 0x100],
@@ -48,7 +48,7 @@ impl LiteralPrices {
 
     /// The price of the byte at `index`, coded in `state` with `last` as the last distance.
     #[inline(always)]
-    pub(super) fn at(
+    pub(crate) fn at(
         &self,
         properties: Properties,
         bytes: &[u8],
@@ -58,37 +58,37 @@ impl LiteralPrices {
     ) -> Price {
         let (byte, match_byte, follows_copy) =
             (bytes[index], bytes[index - last.0 as usize], !state.ends_in_literal());
-        let (paths, leaf) = (
+        let (sums, leaf) = (
             &self.0[properties.literal_context(index, bytes[index - 1])],
             0x100 | usize::from(byte),
         );
-        let departure = paths.departure[leaf >> ((byte ^ match_byte) | 1).ilog2()];
+        let departure = sums.departure[leaf >> ((byte ^ match_byte) | 1).ilog2()];
         let extra = core::hint::select_unpredictable(
             byte == match_byte,
-            paths.match_byte[usize::from(byte)],
+            sums.match_byte[usize::from(byte)],
             departure,
         );
         let extra = core::hint::select_unpredictable(follows_copy, extra, 0);
-        Price(u32::from(paths.plain[leaf].wrapping_add_signed(extra)))
+        Price(u32::from(sums.plain[leaf].wrapping_add_signed(extra)))
     }
 
     #[inline(always)]
-    pub(super) fn count(&mut self, context: usize) {
+    pub(crate) fn count(&mut self, context: usize) {
         self.0[context].age.count(true);
     }
 
     /// Takes the sums again for each table that has coded `interval` literals.
     #[inline(always)]
-    pub(super) fn refresh(&mut self, tables: &[LiteralTable], interval: u32) {
-        for (paths, table) in self.0.iter_mut().zip(tables) {
-            if paths.age.take_due(interval) {
-                paths.refresh(table);
+    pub(crate) fn refresh(&mut self, tables: &[LiteralTable], interval: u32) {
+        for (sums, table) in self.0.iter_mut().zip(tables) {
+            if sums.age.take_due(interval) {
+                sums.refresh(table);
             }
         }
     }
 }
 
-impl Paths {
+impl TreeSums {
     #[inline(never)]
     fn refresh(&mut self, table: &LiteralTable) {
         let price = |index: usize, bit| Price::of(table[index], bit).0 as u16;

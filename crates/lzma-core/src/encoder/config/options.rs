@@ -3,7 +3,7 @@ use alloc::sync::Arc;
 use lzmakit_blocks::Cores;
 use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
-use super::Level;
+use super::level::Level;
 use crate::Properties;
 use crate::model::{MAX_LEN, MIN_LEN};
 
@@ -58,13 +58,13 @@ pub struct LzmaOptions {
     level: Level,
     dictionary_size: u32,
     properties: Option<Properties>,
-    pub(super) mode: Option<Mode>,
-    pub(super) match_finder: MatchFinder,
-    pub(super) nice_len: Option<u32>,
-    pub(super) depth: Option<u32>,
-    pub(super) preset_dictionary: Option<Arc<[u8]>>,
+    pub(crate) mode: Option<Mode>,
+    pub(crate) match_finder: MatchFinder,
+    pub(crate) nice_len: Option<u32>,
+    pub(crate) depth: Option<u32>,
+    pub(crate) preset_dictionary: Option<Arc<[u8]>>,
     threads: Threads,
-    pub(super) shared_cores: Option<Cores>,
+    pub(crate) shared_cores: Option<Cores>,
     memory_limit: u64,
 }
 
@@ -141,7 +141,7 @@ impl LzmaOptions {
         Self { threads, ..self }
     }
 
-    /// Caps the encoder's memory, in bytes. It uses fewer threads before it fails.
+    /// Caps the encoder's memory, in bytes. It uses as many threads as fit, and fails if one does not.
     #[must_use]
     pub fn with_memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: bytes, ..self }

@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use lzmakit_matchfinder::{Candidates, Text};
 
-use crate::encoder::packet::{Distance, Packet};
+use crate::encoder::emit::{Distance, Packet};
 use crate::model::MAX_LEN;
 
 /// Stopping and starting a parser takes time, and costs a byte or two of output.
@@ -14,12 +14,12 @@ const MIN_LEN: usize = 4096;
 const STRIDE: usize = 1024;
 
 /// The middle of a very long match. The parser is left both its ends.
-pub(super) struct Marathon {
+pub(super) struct LongMatch {
     indices: Range<usize>,
     distance: Distance,
 }
 
-impl Marathon {
+impl LongMatch {
     /// The first in `stretch`.
     pub(super) fn find(
         text: Text<'_>,

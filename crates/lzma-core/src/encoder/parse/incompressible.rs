@@ -5,48 +5,48 @@ use core::ops::Range;
 
 use lzmakit_matchfinder::{Candidates, Text};
 
-/// Noise is judged in pieces of this size. A shorter stretch saves less by being stored than the
+/// Data is tested in pieces of this size. A shorter stretch saves less by being stored than the
 /// model loses by the reset that follows.
 const PIECE: usize = 64 << 10;
 /// A match this long does not happen by chance.
-const TELLING_LEN: usize = 6;
+const SIGNIFICANT_LEN: usize = 6;
 /// The matched bytes in a piece that would pay for coding the others as literals, which makes
 /// them about 1.3% longer. Half of that, to be safe.
-const TELLING_TOTAL: usize = PIECE / 150;
+const SIGNIFICANT_TOTAL: usize = PIECE / 150;
 
 /// Marks the pieces of the candidates' stretch whose bytes look random.
-pub(super) fn mark_flat(text: Text<'_>, candidates: &mut Candidates) {
+pub(super) fn mark_random(text: Text<'_>, candidates: &mut Candidates) {
     let stretch = candidates.stretch();
     for piece in stretch.clone().step_by(PIECE).map(|start| start..start + PIECE) {
-        if piece.end <= stretch.end && is_flat(&text.bytes()[piece.clone()]) {
-            candidates.mark_flat(piece);
+        if piece.end <= stretch.end && looks_random(&text.bytes()[piece.clone()]) {
+            candidates.mark_random(piece);
         }
     }
 }
 
-/// Appends the flat pieces that have few matches to `noise`. The rows before `first_row` have keys
+/// Appends the random-looking pieces that have few matches to `stored`. The rows before `first_row` have keys
 /// so short that they hold mostly chance matches.
 pub(super) fn find(
     text: Text<'_>,
     candidates: &Candidates,
     first_row: usize,
-    noise: &mut Vec<Range<usize>>,
+    stored: &mut Vec<Range<usize>>,
 ) {
     for piece in candidates
-        .flat()
+        .random()
         .iter()
         .filter(|&piece| !repeats(text, candidates, first_row, piece.clone()))
     {
-        match noise.last_mut() {
+        match stored.last_mut() {
             Some(last) if last.end == piece.start => last.end = piece.end,
-            _ => noise.push(piece.clone()),
+            _ => stored.push(piece.clone()),
         }
     }
 }
 
 /// Whether all bytes are about equally likely, also given the byte before or the position.
-fn is_flat(piece: &[u8]) -> bool {
-    // Nearly all data is far from flat, and a few hundred bytes show it.
+fn looks_random(piece: &[u8]) -> bool {
+    // Nearly all data is far from random, and a few hundred bytes show it.
     excess_pairs::<256>(piece.iter().step_by(PIECE / 256 - 1).map(|&byte| usize::from(byte))) < 100
         && excess_pairs::<4096>(
             piece.windows(2).map(|pair| usize::from(pair[0] >> 4) << 8 | usize::from(pair[1])),
@@ -73,7 +73,7 @@ fn repeats(text: Text<'_>, candidates: &Candidates, first_row: usize, piece: Ran
         let row = &candidates.row(row)[..piece.end - first];
         let mut index = piece.start;
         let mut total = 0;
-        while index < piece.end && total < TELLING_TOTAL {
+        while index < piece.end && total < SIGNIFICANT_TOTAL {
             if row[index - first..].first_chunk() == Some(&[0; 8]) {
                 index += 8;
                 continue;
@@ -81,9 +81,9 @@ fn repeats(text: Text<'_>, candidates: &Candidates, first_row: usize, piece: Ran
             let distance = row[index - first];
             let len =
                 if distance == 0 { 0 } else { text.match_len(index, distance, piece.end - index) };
-            total += if len >= TELLING_LEN { len - 3 } else { 0 };
+            total += if len >= SIGNIFICANT_LEN { len - 3 } else { 0 };
             index += len.max(1);
         }
-        total >= TELLING_TOTAL
+        total >= SIGNIFICANT_TOTAL
     })
 }

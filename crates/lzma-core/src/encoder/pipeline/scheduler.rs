@@ -10,9 +10,11 @@ use std::vec::Vec;
 
 use lzmakit_matchfinder::{Finder, OutOfMemory, Stage, Text};
 
-use super::parse::{Parsed, Worker};
-use super::plan::Plan;
-use super::sequel::{Framing, Models, Sequel};
+use super::coding_stage::CodingStage;
+use super::snapshots::ModelSnapshots;
+use crate::encoder::config::Plan;
+use crate::encoder::emit::{OutputFormat, Parsed};
+use crate::encoder::parse::Worker;
 
 /// Slices whose bytes are all in the window.
 pub(super) struct Batch<'a> {
@@ -21,37 +23,37 @@ pub(super) struct Batch<'a> {
     pub(super) slices: Vec<Range<usize>>,
 }
 
-/// Something that takes the slices in order, one thread at a time.
-struct Station<T> {
+/// A stage that takes the slices in order, one thread at a time.
+struct OrderedStage<T> {
     next_slice: usize,
     /// `None` while a thread has it.
-    tool: Option<T>,
+    stage: Option<T>,
 }
 
-impl<T> Station<T> {
-    fn new(tool: T) -> Self {
-        Self { next_slice: 0, tool: Some(tool) }
+impl<T> OrderedStage<T> {
+    fn new(stage: T) -> Self {
+        Self { next_slice: 0, stage: Some(stage) }
     }
 
     fn is_free_for(&self, slice: usize) -> bool {
-        self.next_slice == slice && self.tool.is_some()
+        self.next_slice == slice && self.stage.is_some()
     }
 
-    fn give_back(&mut self, tool: T) {
-        (self.next_slice, self.tool) = (self.next_slice + 1, Some(tool));
+    fn give_back(&mut self, stage: T) {
+        (self.next_slice, self.stage) = (self.next_slice + 1, Some(stage));
     }
 }
 
-type Coding<'a, F> = (&'a mut Sequel<F>, &'a mut Vec<u8>);
+type Coding<'a, F> = (&'a mut CodingStage<F>, &'a mut Vec<u8>);
 
 /// All that the threads share and change.
-struct Board<'a, F> {
+struct Shared<'a, F> {
     unclaimed: Range<usize>,
-    stages: Vec<Station<&'a mut Stage>>,
+    stages: Vec<OrderedStage<&'a mut Stage>>,
     /// The slices that wait to be coded.
     parsed: Vec<Option<Parsed>>,
-    coding: Station<Coding<'a, F>>,
-    models: &'a mut Models,
+    coding: OrderedStage<Coding<'a, F>>,
+    snapshots: &'a mut ModelSnapshots,
     idle_workers: &'a mut Vec<Worker>,
     spare: &'a mut Vec<Parsed>,
     working: usize,
@@ -60,54 +62,58 @@ struct Board<'a, F> {
     error: Option<OutOfMemory>,
 }
 
-struct Crew<'a, F> {
+struct Scheduler<'a, F> {
     batch: Batch<'a>,
     /// The number in the stream of the batch's first slice.
     first_slice: u64,
-    board: Mutex<Board<'a, F>>,
+    shared: Mutex<Shared<'a, F>>,
     changed: Condvar,
 }
 
 impl<'a> Batch<'a> {
-    pub(super) fn run<F: Framing>(
+    pub(super) fn run<F: OutputFormat>(
         self,
         finder: &'a mut Finder,
         workers: &'a mut Vec<Worker>,
         spare: &'a mut Vec<Parsed>,
         coding: Coding<'a, F>,
-        models: &'a mut Models,
+        snapshots: &'a mut ModelSnapshots,
     ) -> Result<(), OutOfMemory> {
-        let (first_slice, count) = (models.coded(), self.slices.len());
-        let board = Board {
+        let (first_slice, count) = (snapshots.coded(), self.slices.len());
+        let shared = Shared {
             unclaimed: 0..count,
-            stages: finder.stages().iter_mut().map(Station::new).collect(),
+            stages: finder.stages().iter_mut().map(OrderedStage::new).collect(),
             parsed: (0..count).map(|_| None).collect(),
-            coding: Station::new(coding),
-            models,
+            coding: OrderedStage::new(coding),
+            snapshots,
             idle_workers: workers,
             spare,
             working: 1,
             is_abandoned: false,
             error: None,
         };
-        let crew =
-            Crew { batch: self, first_slice, board: Mutex::new(board), changed: Condvar::new() };
+        let scheduler = Scheduler {
+            batch: self,
+            first_slice,
+            shared: Mutex::new(shared),
+            changed: Condvar::new(),
+        };
         thread::scope(|scope| {
-            crew.work(|| {
-                crew.recruit(scope);
+            scheduler.work(|| {
+                scheduler.start_helpers(scope);
                 true
             });
         });
-        crew.lock().error.map_or(Ok(()), Err)
+        scheduler.lock().error.map_or(Ok(()), Err)
     }
 }
 
-impl<'a, F: Framing> Crew<'a, F> {
+impl<'a, F: OutputFormat> Scheduler<'a, F> {
     /// Starts a helper for each idle core, as far as there are slices for them.
-    fn recruit<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+    fn start_helpers<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let plan = self.batch.plan;
-        let mut board = self.lock();
-        while board.working < plan.threads.min(board.unclaimed.len()) {
+        let mut shared = self.lock();
+        while shared.working < plan.threads.min(shared.unclaimed.len()) {
             let Some(core) = plan.cores.claim_idle() else { return };
             let help = move || {
                 self.work(|| !plan.cores.is_overdrawn());
@@ -116,18 +122,18 @@ impl<'a, F: Framing> Crew<'a, F> {
             if thread::Builder::new().spawn_scoped(scope, help).is_err() {
                 return;
             }
-            board.working += 1;
+            shared.working += 1;
         }
     }
 
-    /// Takes slices for as long as there are any and `stays` agrees.
+    /// Takes slices until none is left, or `stays` returns false.
     fn work(&self, mut stays: impl FnMut() -> bool) {
-        let _alarm = AbandonOnPanic(self);
+        let _guard = AbandonOnPanic(self);
         let mut worker = self.lock().idle_workers.pop().unwrap_or_default();
         while stays() && self.take_slice(&mut worker).is_some() {}
-        let mut board = self.lock();
-        board.working -= 1;
-        board.idle_workers.push(worker);
+        let mut shared = self.lock();
+        shared.working -= 1;
+        shared.idle_workers.push(worker);
     }
 
     /// `None` if no slice is left, or the batch was abandoned.
@@ -142,13 +148,13 @@ impl<'a, F: Framing> Crew<'a, F> {
         }
 
         let number = self.first_slice + slice as u64;
-        let mut board = self.wait_until(|board| {
-            let has_room = slice < board.coding.next_slice + plan.slices_in_flight();
-            has_room && board.models.coded() >= board.models.awaited_by(number)
+        let mut shared = self.wait_until(|shared| {
+            let has_room = slice < shared.coding.next_slice + plan.slices_in_flight();
+            has_room && shared.snapshots.coded() >= shared.snapshots.awaited_by(number)
         })?;
-        worker.study(plan, board.models.for_slice(number));
-        let mut parsed = board.spare.pop().unwrap_or_default();
-        drop(board);
+        worker.load_model(plan, shared.snapshots.for_slice(number));
+        let mut parsed = shared.spare.pop().unwrap_or_default();
+        drop(shared);
         self.or_abandon(worker.parse(plan, text, &mut parsed))?;
         self.lock().parsed[slice] = Some(parsed);
         self.code_what_is_ready();
@@ -157,27 +163,27 @@ impl<'a, F: Framing> Crew<'a, F> {
 
     /// Waits for any finder stage that `slice` has yet to pass; `Some(None)` once there is none.
     fn next_stage(&self, slice: usize) -> Option<Option<(usize, &'a mut Stage)>> {
-        let mut board = self.wait_until(|Board { stages, .. }| {
+        let mut shared = self.wait_until(|Shared { stages, .. }| {
             stages.iter().any(|stage| stage.is_free_for(slice))
                 || stages.iter().all(|stage| stage.next_slice > slice)
         })?;
-        let free = board.stages.iter().position(|stage| stage.is_free_for(slice));
-        Some(free.and_then(|number| Some((number, board.stages[number].tool.take()?))))
+        let free = shared.stages.iter().position(|stage| stage.is_free_for(slice));
+        Some(free.and_then(|number| Some((number, shared.stages[number].stage.take()?))))
     }
 
     fn code_what_is_ready(&self) {
-        let mut board = self.lock();
+        let mut shared = self.lock();
         loop {
-            let next = board.coding.next_slice;
+            let next = shared.coding.next_slice;
             // While a thread codes a slice, that slice's place is empty, which keeps others out.
-            let Some(parsed) = board.parsed.get_mut(next).and_then(Option::take) else { return };
-            let Some((sequel, output)) = board.coding.tool.take() else { return };
-            drop(board);
-            sequel.write(self.batch.text, &parsed, output);
-            board = self.lock();
-            board.models.record(sequel.model());
-            board.spare.push(parsed);
-            board.coding.give_back((sequel, output));
+            let Some(parsed) = shared.parsed.get_mut(next).and_then(Option::take) else { return };
+            let Some((coding_stage, output)) = shared.coding.stage.take() else { return };
+            drop(shared);
+            coding_stage.write(self.batch.text, &parsed, output);
+            shared = self.lock();
+            shared.snapshots.record(coding_stage.model());
+            shared.spare.push(parsed);
+            shared.coding.give_back((coding_stage, output));
             self.changed.notify_all();
         }
     }
@@ -191,19 +197,19 @@ impl<'a, F: Framing> Crew<'a, F> {
     }
 }
 
-impl<'a, F> Crew<'a, F> {
-    fn lock(&self) -> MutexGuard<'_, Board<'a, F>> {
-        self.board.lock().unwrap_or_else(PoisonError::into_inner)
+impl<'a, F> Scheduler<'a, F> {
+    fn lock(&self) -> MutexGuard<'_, Shared<'a, F>> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// `None` if the batch was abandoned.
     fn wait_until(
         &self,
-        ready: impl Fn(&Board<'a, F>) -> bool,
-    ) -> Option<MutexGuard<'_, Board<'a, F>>> {
-        let board =
-            self.changed.wait_while(self.lock(), |board| !board.is_abandoned && !ready(board));
-        Some(board.unwrap_or_else(PoisonError::into_inner)).filter(|board| !board.is_abandoned)
+        ready: impl Fn(&Shared<'a, F>) -> bool,
+    ) -> Option<MutexGuard<'_, Shared<'a, F>>> {
+        let shared =
+            self.changed.wait_while(self.lock(), |shared| !shared.is_abandoned && !ready(shared));
+        Some(shared.unwrap_or_else(PoisonError::into_inner)).filter(|shared| !shared.is_abandoned)
     }
 
     fn abandon(&self) {
@@ -213,7 +219,7 @@ impl<'a, F> Crew<'a, F> {
 }
 
 /// Lets a panic reach the caller, which would otherwise wait for the dead thread's slice.
-struct AbandonOnPanic<'c, 'a, F>(&'c Crew<'a, F>);
+struct AbandonOnPanic<'c, 'a, F>(&'c Scheduler<'a, F>);
 
 impl<F> Drop for AbandonOnPanic<'_, '_, F> {
     fn drop(&mut self) {

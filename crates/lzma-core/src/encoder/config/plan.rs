@@ -1,18 +1,13 @@
-//! From options to the settings of each stage, and the memory that they take.
+//! From options to the settings of each stage.
 
 use alloc::sync::Arc;
 
 use lzmakit_blocks::Cores;
-use lzmakit_matchfinder::{Classic, Finder, Method, Rung, Structure, Window};
-use lzmakit_stream::{Error, ErrorKind, Limits, Result};
+use lzmakit_matchfinder::{Classic, Finder, Method, Rung, Structure};
+use lzmakit_stream::{Error, ErrorKind, Result};
 
-use super::coder::Coder;
-use super::judge::{Judge, Scrutiny};
-use super::packet::Packet;
-use super::parse::Worker;
-use super::probe;
-use super::tuning::{Parse, Tuning};
-use super::{LzmaOptions, MatchFinder};
+use super::options::{LzmaOptions, MatchFinder};
+use super::presets::{Parse, Preset, PropertySearch};
 use crate::Properties;
 use crate::model::MAX_LEN;
 
@@ -26,35 +21,35 @@ const MAX_BATCH_SLICES: usize = 96;
 const MIN_HISTORY: u32 = 128 << 10;
 
 #[derive(Clone, Debug)]
-pub(super) struct Plan {
-    pub(super) dictionary_size: u32,
-    pub(super) preset_dictionary: Option<Arc<[u8]>>,
+pub(crate) struct Plan {
+    pub(crate) dictionary_size: u32,
+    pub(crate) preset_dictionary: Option<Arc<[u8]>>,
     /// The properties to begin with.
-    pub(super) properties: Properties,
+    pub(crate) properties: Properties,
     /// How to choose others, if they are open and the format can change them.
-    pub(super) scrutiny: Option<Scrutiny>,
+    pub(crate) property_search: Option<PropertySearch>,
     /// On how much of the first input to choose them by a trial instead; zero for no trial.
-    pub(super) probe_len: usize,
-    pub(super) method: Method,
+    pub(crate) trial_len: usize,
+    pub(crate) method: Method,
     /// The rows that hold the nearest matches of two, three and four bytes.
-    pub(super) short_rows: [usize; 3],
-    pub(super) parse: Parse,
-    pub(super) nice_len: usize,
-    pub(super) slice_len: usize,
-    pub(super) lag: usize,
-    pub(super) threads: usize,
-    pub(super) cores: Cores,
+    pub(crate) short_rows: [usize; 3],
+    pub(crate) parse: Parse,
+    pub(crate) nice_len: usize,
+    pub(crate) slice_len: usize,
+    pub(crate) lag: usize,
+    pub(crate) threads: usize,
+    pub(crate) cores: Cores,
     /// Whether other encoders draw on the same cores.
     #[cfg(feature = "threads")]
-    pub(super) shares_cores: bool,
+    pub(crate) shares_cores: bool,
 }
 
 impl Plan {
-    pub(super) fn new(options: &LzmaOptions, chunked: bool) -> Result<Self> {
+    pub(crate) fn new(options: &LzmaOptions, chunked: bool) -> Result<Self> {
         options.validate()?;
-        let tuning = Tuning::new(options.level(), options.mode);
-        let is_extreme = tuning.parse == Parse::Extreme;
-        let opening = if chunked && tuning.parse.needs_model() {
+        let preset = Preset::new(options.level(), options.mode);
+        let is_extreme = preset.parse == Parse::Extreme;
+        let opening = if chunked && preset.parse.needs_model() {
             Properties::WITHOUT_POS_STATES
         } else {
             Properties::DEFAULT
@@ -64,10 +59,10 @@ impl Plan {
             return Err(Error::new(ErrorKind::InvalidOption, "lc + lp is at most 4 in LZMA2"));
         }
         let nice_len = options.nice_len.map_or(MAX_LEN, |len| len as usize);
-        let method = method(options, &tuning, nice_len);
+        let method = method(options, &preset, nice_len);
         // Each slice costs a few hundred bytes for starting from an older model, and long ones cost memory.
         let share: usize = 1 << (options.dictionary_size() / 32).ilog2();
-        let slice_len = match tuning.parse {
+        let slice_len = match preset.parse {
             Parse::Lazy => 128 << 10,
             Parse::Optimal(_) => share.clamp(128 << 10, 256 << 10),
             Parse::Extreme => share.clamp(64 << 10, 512 << 10),
@@ -78,8 +73,9 @@ impl Plan {
             dictionary_size: options.dictionary_size(),
             preset_dictionary: options.preset_dictionary.clone(),
             properties,
-            scrutiny: (chunked && options.properties().is_none()).then_some(tuning.scrutiny),
-            probe_len: if is_extreme && options.properties().is_none() {
+            property_search: (chunked && options.properties().is_none())
+                .then_some(preset.property_search),
+            trial_len: if is_extreme && options.properties().is_none() {
                 (32 * share.min(64 << 10)).max(256 << 10)
             } else {
                 0
@@ -87,7 +83,7 @@ impl Plan {
             short_rows: [2, 3, 4]
                 .map(|len| method.key_lens().position(|key_len| key_len >= len).unwrap_or(0)),
             method,
-            parse: tuning.parse,
+            parse: preset.parse,
             nice_len,
             slice_len,
             lag,
@@ -98,76 +94,44 @@ impl Plan {
         })
     }
 
-    pub(super) fn judge(&self) -> Option<Judge> {
-        self.scrutiny.map(|scrutiny| Judge::new(scrutiny, self.properties))
-    }
-
     /// How many bytes before the pending ones the window keeps.
-    pub(super) fn history(&self) -> u32 {
+    pub(crate) fn history(&self) -> u32 {
         self.dictionary_size.max(MIN_HISTORY) + Finder::LAG
     }
 
     /// How much input is gathered before any is encoded.
-    pub(super) fn batch_len(&self) -> usize {
+    pub(crate) fn batch_len(&self) -> usize {
         let slices = if self.threads == 1 {
             1
         } else {
             (self.threads * SLICES_PER_THREAD).min(MAX_BATCH_SLICES)
         };
-        (slices * self.slice_len).max(self.probe_len)
+        (slices * self.slice_len).max(self.trial_len)
     }
 
-    /// Room for what `input_len` bytes give, with an open chunk from before them. Noise grows by a
+    /// Room for what `input_len` bytes give, with an open chunk from before them. Random data grows by a
     /// seventieth in LZMA1.
-    pub(super) const fn output_len(input_len: usize) -> usize {
+    pub(crate) const fn output_len(input_len: usize) -> usize {
         input_len + input_len / 16 + if input_len > 1 << 16 { 1 << 17 } else { 64 }
     }
 
     /// The most slices whose packets exist at once.
-    pub(super) fn slices_in_flight(&self) -> usize {
+    pub(crate) fn slices_in_flight(&self) -> usize {
         2 * self.threads - 1
     }
 
-    pub(super) fn max_literal_contexts(&self) -> usize {
-        if self.scrutiny.is_some() || self.probe_len > 0 {
+    pub(crate) fn max_literal_contexts(&self) -> usize {
+        if self.property_search.is_some() || self.trial_len > 0 {
             16
         } else {
             self.properties.literal_contexts()
         }
     }
-
-    pub(super) fn memory_usage(&self) -> u64 {
-        let models = if self.parse.needs_model() { self.lag + 2 } else { 1 } as u64;
-        let packets = (self.slices_in_flight() * self.slice_len * size_of::<Packet>()) as u64;
-        let output = Self::output_len(self.batch_len()) as u64;
-        let stages = self.method.memory_usage(self.dictionary_size)
-            + self.threads as u64 * Worker::memory_usage(self)
-            + models * Coder::memory_usage(self.max_literal_contexts())
-            + self.scrutiny.map_or(0, Scrutiny::memory_usage)
-            + packets
-            + output;
-        let probe = if self.probe_len > 0 { probe::memory_usage() } else { 0 };
-        Window::memory_usage(self.history(), self.batch_len()) + stages + probe
-    }
-
-    /// The plan with as many of its threads as fit in `limit`, and at least one.
-    pub(super) fn with_threads_for(mut self, limit: u64) -> Self {
-        while self.threads > 1 && self.memory_usage() > limit {
-            self.threads -= 1;
-        }
-        self
-    }
-
-    pub(super) fn within_limit(self, limit: u64) -> Result<Self> {
-        let plan = self.with_threads_for(limit);
-        Limits::NONE.with_memory(limit).allow_memory(plan.memory_usage())?;
-        Ok(plan)
-    }
 }
 
-fn method(options: &LzmaOptions, tuning: &Tuning, nice_len: usize) -> Method {
+fn method(options: &LzmaOptions, preset: &Preset, nice_len: usize) -> Method {
     let (structure, key_len) = match options.match_finder {
-        MatchFinder::Ladder => return ladder(tuning, options.dictionary_size()),
+        MatchFinder::Ladder => return ladder(preset, options.dictionary_size()),
         MatchFinder::Hc2 => (Structure::HashChain, 2),
         MatchFinder::Hc3 => (Structure::HashChain, 3),
         MatchFinder::Hc4 => (Structure::HashChain, 4),
@@ -183,24 +147,26 @@ fn method(options: &LzmaOptions, tuning: &Tuning, nice_len: usize) -> Method {
     Method::Classic(classic.expect("the options were validated"))
 }
 
-fn ladder(tuning: &Tuning, dictionary_size: u32) -> Method {
-    // The strongest parser's own memory leaves less for the tables of a small dictionary.
-    let is_cramped = tuning.parse == Parse::Extreme && dictionary_size < 8 << 20;
-    let dictionary_bits = dictionary_size.ilog2() - u32::from(is_cramped);
-    let telling = tuning.ladder.iter().map(|&(key_len, ..)| key_len).find(|&key_len| key_len >= 5);
+fn ladder(preset: &Preset, dictionary_size: u32) -> Method {
+    // The extreme parser's own memory leaves less for the tables of a small dictionary.
+    let halves_tables = preset.parse == Parse::Extreme && dictionary_size < 8 << 20;
+    let dictionary_bits = dictionary_size.ilog2() - u32::from(halves_tables);
+    let first_long =
+        preset.ladder.iter().map(|&(key_len, ..)| key_len).find(|&key_len| key_len >= 5);
     let rung = |&(key_len, bits, sample_bits): &(usize, u32, u32)| {
         let scaled = (bits + dictionary_bits).saturating_sub(23);
         // Few short keys occur, and only their near occurrences are worth a match.
         let bits = if key_len <= 4 { bits.min(dictionary_bits - 1) } else { scaled };
         let rung = Rung::new(key_len, bits.clamp(10, 28))
-            .expect("the tunings are valid")
+            .expect("the presets are valid")
             .sampled(sample_bits);
-        let rung = if tuning.parse == Parse::Extreme { rung } else { rung.hurrying_in_repeats() };
-        // In noise, the sampled rungs find whole copies, and one more finds the headers between them.
-        let works_in_noise = sample_bits > 0
-            || Some(key_len) == telling
-            || (key_len <= 4 && tuning.parse == Parse::Extreme);
-        if works_in_noise { rung } else { rung.resting_in_noise() }
+        let rung = if preset.parse == Parse::Extreme { rung } else { rung.skipping_far_repeats() };
+        // In random-looking data, such as an archive of compressed files, the sampled rungs find
+        // duplicate files, and one more rung finds the headers between the files.
+        let scans_random = sample_bits > 0
+            || Some(key_len) == first_long
+            || (key_len <= 4 && preset.parse == Parse::Extreme);
+        if scans_random { rung } else { rung.skipping_random() }
     };
-    Method::Ladder(tuning.ladder.iter().map(rung).collect())
+    Method::Ladder(preset.ladder.iter().map(rung).collect())
 }

@@ -1,0 +1,11 @@
+//! From the caller's options to the settings of each stage.
+
+mod level;
+mod options;
+mod plan;
+mod presets;
+
+pub use level::Level;
+pub use options::{LzmaOptions, MatchFinder, Mode};
+pub(super) use plan::Plan;
+pub(super) use presets::{Effort, Parse, PropertySearch, THOROUGH_SEARCH};

@@ -1,0 +1,6 @@
+//! Choosing `lc`, `lp` and `pb` from the data.
+
+mod selector;
+pub(super) mod trial;
+
+pub(super) use selector::PropertySelector;
