@@ -108,8 +108,9 @@ impl AloneOptions {
                 ".lzma86 has only the x86 filter, with no start offset"
             }
             (Framing::Micro, _) if self.end_marker => "MicroLZMA has no end marker",
-            // No header will tell the reader what the encoder would choose.
-            (Framing::Bare, _) if self.lzma.properties().is_none() => {
+            // `file`, Python's tarfile and Linux know .lzma by its usual first byte, and a bare
+            // stream has no header that could name other properties.
+            (Framing::Standard | Framing::Bare, _) if self.lzma.properties().is_none() => {
                 return Ok(self.lzma.clone().with_properties(Properties::DEFAULT));
             }
             _ => return Ok(self.lzma.clone()),

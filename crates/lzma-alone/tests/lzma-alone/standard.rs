@@ -138,3 +138,10 @@ fn a_broken_promise_of_size_is_an_error_that_repeats() {
         }
     }
 }
+
+#[test]
+fn the_first_byte_is_the_usual_one_unless_other_properties_are_asked_for() {
+    // A counter is smaller under other properties, which the extreme parser would find.
+    let file = encode(&Level::FASTEST.extreme().into(), &data::counter(60_000));
+    assert_eq!(file[0], 0x5D);
+}
