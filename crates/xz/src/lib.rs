@@ -24,6 +24,9 @@ mod chain;
 mod decoder;
 #[cfg(feature = "encoder")]
 mod encoder;
+#[cfg(feature = "encoder")]
+#[doc(hidden)]
+pub mod filter_string;
 mod format;
 #[cfg(feature = "alloc")]
 mod index;

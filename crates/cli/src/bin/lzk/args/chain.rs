@@ -2,73 +2,32 @@
 
 use std::fmt;
 
+use lzmakit::LzmaOptions;
 use lzmakit::filters::{Architecture, Filter};
 use lzmakit::xz::Compression;
-use lzmakit::{Level, LzmaOptions, MatchFinder, Mode, Properties};
-use lzmakit_cli::escape;
+pub(crate) use lzmakit::xz::filter_string::ExactSize;
+use lzmakit::xz::filter_string::{
+    Dialect, FilterSpec, LONGEST_CHAIN, LzmaSpec, parse_chain, parse_filter,
+};
 
-use super::values::{choice, number32};
-use crate::report::{About, Fault, Result};
-
-const MODES: [(&str, Mode); 3] =
-    [("fast", Mode::Fast), ("normal", Mode::Normal), ("extreme", Mode::Extreme)];
-
-const MATCH_FINDERS: [(&str, MatchFinder); 7] = [
-    ("ladder", MatchFinder::Ladder),
-    ("hc2", MatchFinder::Hc2),
-    ("hc3", MatchFinder::Hc3),
-    ("hc4", MatchFinder::Hc4),
-    ("bt2", MatchFinder::Bt2),
-    ("bt3", MatchFinder::Bt3),
-    ("bt4", MatchFinder::Bt4),
-];
-
-const LONGEST_CHAIN: usize = 4;
+use crate::report::{Fault, Result};
 
 /// Filters in the order given, not yet checked against a format.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Chain(Vec<Link>);
-
-#[derive(Clone, Debug)]
-enum Link {
-    Filter(Filter),
-    Lzma(Compression, Lzma),
-}
-
-/// The options of `lzma1` or `lzma2`. What the user left out stays open for the encoder to choose.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Lzma {
-    level: Level,
-    dictionary_size: Option<u32>,
-    properties: Option<Properties>,
-    mode: Option<Mode>,
-    nice_len: Option<u32>,
-    match_finder: Option<MatchFinder>,
-    depth: Option<u32>,
-}
+pub(crate) struct Chain(Vec<FilterSpec>);
 
 /// A chain in working order: filters, then one compressor.
 #[derive(Clone, Debug)]
 pub(crate) struct Pipeline {
     pub(crate) filters: Vec<Filter>,
     pub(crate) compression: Compression,
-    pub(crate) lzma: Lzma,
+    pub(crate) lzma: LzmaSpec,
 }
 
 impl Chain {
     /// Reads the argument of `--filters`: a preset, or filters between spaces or `--`.
     pub(super) fn parse(text: &str) -> Result<Self> {
-        let text = text.trim_matches(' ');
-        let unsigned = text.strip_prefix('-').unwrap_or(text);
-        if unsigned.starts_with(|c: char| c.is_ascii_digit()) {
-            return Ok(Self(vec![Link::Lzma(Compression::Lzma2, preset(unsigned)?.into())]));
-        }
-        let words = text.split(' ').filter(|word| !word.is_empty());
-        let mut chain = Self::default();
-        for filter in words.flat_map(|word| word.strip_prefix("--").unwrap_or(word).split("--")) {
-            let (name, options) = filter.split_once([':', '=']).unwrap_or((filter, ""));
-            chain.push(name, options).about(format_args!("'{}'", escape(name)))?;
-        }
+        let chain = Self(parse_chain(text, Dialect::Full)?);
         chain.pipeline()?;
         Ok(chain)
     }
@@ -78,14 +37,7 @@ impl Chain {
         if self.0.len() == LONGEST_CHAIN {
             return Err(Fault::error("a chain has at most four filters"));
         }
-        let mut link = Link::named(name)?;
-        for option in options.split(',').filter(|option| !option.is_empty()) {
-            let Some((key, value)) = option.split_once('=') else {
-                return Err(Fault::error(format_args!("'{}' is not NAME=VALUE", escape(option))));
-            };
-            link.set(key, value).about(escape(key))?;
-        }
-        self.0.push(link);
+        self.0.push(parse_filter(name, options, Dialect::Full)?);
         Ok(())
     }
 
@@ -94,107 +46,15 @@ impl Chain {
     }
 
     pub(crate) fn pipeline(&self) -> Result<Pipeline> {
-        let Some((Link::Lzma(compression, lzma), filters)) = self.0.split_last() else {
+        let Some((FilterSpec::Lzma(compression, lzma), filters)) = self.0.split_last() else {
             return Err(Fault::error("A filter chain must end with lzma2 or lzma1"));
         };
-        let filter = |link: &Link| match link {
-            Link::Filter(filter) => Ok(filter.validate().map(|()| *filter)?),
-            Link::Lzma(..) => Err(Fault::error("Only the last filter may be lzma2 or lzma1")),
+        let filter = |spec: &FilterSpec| match spec {
+            FilterSpec::Filter(filter) => Ok(filter.validate().map(|()| *filter)?),
+            FilterSpec::Lzma(..) => Err(Fault::error("Only the last filter may be lzma2 or lzma1")),
         };
         let filters = filters.iter().map(filter).collect::<Result<_>>()?;
         Ok(Pipeline { filters, compression: *compression, lzma: lzma.clone() })
-    }
-}
-
-impl Link {
-    fn named(name: &str) -> Result<Self> {
-        let branch = Architecture::ALL.iter().find(|architecture| architecture.name() == name);
-        Ok(match (name, branch) {
-            (_, Some(&architecture)) => Self::Filter(architecture.into()),
-            ("delta", _) => Self::Filter(Filter::Delta { distance: 1 }),
-            ("lzma1", _) => Self::Lzma(Compression::Lzma1, Lzma::default()),
-            ("lzma2", _) => Self::Lzma(Compression::Lzma2, Lzma::default()),
-            _ => return Err(Fault::error("no such filter").advise("--filters-help lists them")),
-        })
-    }
-
-    fn set(&mut self, key: &str, value: &str) -> Result<()> {
-        match (self, key) {
-            (Self::Filter(Filter::Branch { start_offset, .. }), "start") => {
-                *start_offset = number32(value, 0..=u32::MAX)?;
-            }
-            (Self::Filter(Filter::Delta { distance }), "dist") => {
-                *distance = number32(value, 1..=256)?;
-            }
-            (Self::Lzma(_, lzma), "preset") => *lzma = preset(value)?.into(),
-            (Self::Lzma(_, lzma), "dict") => {
-                let range = LzmaOptions::MIN_DICTIONARY_SIZE..=LzmaOptions::MAX_DICTIONARY_SIZE;
-                lzma.dictionary_size = Some(number32(value, range)?);
-            }
-            (Self::Lzma(_, lzma), "lc" | "lp" | "pb") => {
-                let new = number32(value, 0..=if key == "lc" { 8 } else { 4 })?;
-                let old = lzma.properties.unwrap_or_default();
-                let [lc, lp, pb] = [("lc", old.lc()), ("lp", old.lp()), ("pb", old.pb())]
-                    .map(|(name, old)| if name == key { new } else { old });
-                lzma.properties = Some(Properties::new(lc, lp, pb)?);
-            }
-            (Self::Lzma(_, lzma), "mode") => lzma.mode = Some(choice(value, &MODES)?),
-            (Self::Lzma(_, lzma), "nice") => lzma.nice_len = Some(number32(value, 2..=273)?),
-            (Self::Lzma(_, lzma), "mf") => lzma.match_finder = Some(choice(value, &MATCH_FINDERS)?),
-            (Self::Lzma(_, lzma), "depth") => lzma.depth = Some(number32(value, 0..=u32::MAX)?),
-            _ => return Err(Fault::error("no such option").advise("--filters-help lists them")),
-        }
-        Ok(())
-    }
-}
-
-/// A digit, with `e` after it for the extreme form.
-fn preset(text: &str) -> Result<Level> {
-    match *text.as_bytes() {
-        [digit @ b'0'..=b'9'] => Ok(Level::new(u32::from(digit - b'0'))?),
-        [digit @ b'0'..=b'9', b'e'] => Ok(Level::new(u32::from(digit - b'0'))?.extreme()),
-        _ => Err(Fault::error(format_args!("'{}' is not 0 to 9 or 0e to 9e", escape(text)))),
-    }
-}
-
-impl From<Level> for Lzma {
-    fn from(level: Level) -> Self {
-        Self { level, ..Self::default() }
-    }
-}
-
-impl Lzma {
-    pub(crate) fn dictionary_size(&self) -> u32 {
-        self.dictionary_size.unwrap_or(self.level.dictionary_size())
-    }
-
-    /// Lowers the level and the dictionary to these, where they are higher.
-    pub(crate) fn cap(&mut self, level: Level, dictionary_size: u32) {
-        self.dictionary_size = Some(self.dictionary_size().min(dictionary_size));
-        if !level.is_extreme() {
-            let number = self.level.number().min(level.number());
-            self.level = Level::new(number).unwrap_or(level);
-        }
-    }
-
-    pub(crate) fn properties(&self) -> Option<Properties> {
-        self.properties
-    }
-
-    pub(crate) fn options(&self) -> LzmaOptions {
-        fn with<T>(
-            options: LzmaOptions,
-            value: Option<T>,
-            set: fn(LzmaOptions, T) -> LzmaOptions,
-        ) -> LzmaOptions {
-            value.into_iter().fold(options, set)
-        }
-        let options = LzmaOptions::new(self.level).with_dictionary_size(self.dictionary_size());
-        let options = with(options, self.properties, LzmaOptions::with_properties);
-        let options = with(options, self.mode, LzmaOptions::with_mode);
-        let options = with(options, self.nice_len, LzmaOptions::with_nice_len);
-        let options = with(options, self.match_finder, LzmaOptions::with_match_finder);
-        with(options, self.depth, LzmaOptions::with_depth)
     }
 }
 
@@ -217,9 +77,9 @@ impl fmt::Display for Pipeline {
             write!(f, ",lc={},lp={},pb={}", fixed.lc(), fixed.lp(), fixed.pb())?;
         }
         let rest = [
-            ("mode", name_of(lzma.mode, &MODES)),
+            ("mode", name_of(lzma.mode, Dialect::Full.modes())),
             ("nice", lzma.nice_len.map(|len| len.to_string())),
-            ("mf", name_of(lzma.match_finder, &MATCH_FINDERS)),
+            ("mf", name_of(lzma.match_finder, Dialect::Full.match_finders())),
             ("depth", lzma.depth.map(|depth| depth.to_string())),
         ];
         rest.iter().try_for_each(|(key, value)| match value {
@@ -244,20 +104,13 @@ impl fmt::Display for FilterFlag {
     }
 }
 
-/// A size in the largest unit that divides it.
-pub(crate) struct ExactSize(pub(crate) u32);
-
-impl fmt::Display for ExactSize {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let power = (self.0.trailing_zeros() / 10).min(3);
-        write!(f, "{}{}", self.0 >> (10 * power), ["", "KiB", "MiB", "GiB"][power as usize])
-    }
-}
-
 /// One line for each filter, with the values that its options take.
 pub(crate) fn syntax() -> String {
-    let modes = MODES.map(|(name, _)| name).join("|");
-    let finders = MATCH_FINDERS.map(|(name, _)| name).join("|");
+    fn alternatives<T>(names: &[(&str, T)]) -> String {
+        Vec::from_iter(names.iter().map(|&(name, _)| name)).join("|")
+    }
+    let modes = alternatives(Dialect::Full.modes());
+    let finders = alternatives(Dialect::Full.match_finders());
     let mut lines = format!(
         "lzma2:preset=<0-9[e]>,dict=<{}-{}>,lc=<0-4>,lp=<0-4>,pb=<0-4>,mode=<{modes}>,\
          nice=<2-273>,mf=<{finders}>,depth=<0-{}>\n",
@@ -273,6 +126,8 @@ pub(crate) fn syntax() -> String {
 
 #[cfg(test)]
 mod tests {
+    use lzmakit::Properties;
+
     use super::*;
 
     fn flags(text: &str) -> String {

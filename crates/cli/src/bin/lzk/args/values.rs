@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use lzmakit::xz::filter_string::{Mistake, MistakeKind, parse_choice, parse_number};
 use lzmakit_cli::escape;
 
 use crate::report::{Fault, Result};
@@ -10,33 +11,21 @@ use crate::settings::ListedBlock;
 /// The largest size that the formats can store.
 pub(super) const MAX_SIZE: u64 = u64::MAX / 2;
 
-/// A decimal number with an optional binary suffix, or `max`.
-pub(super) fn number(text: &str, range: RangeInclusive<u64>) -> Result<u64> {
-    let text = text.trim_start_matches([' ', '\t']);
-    let invalid = |why: &str| Fault::error(format_args!("'{}' {why}", escape(text)));
-    if text == "max" {
-        return Ok(*range.end());
+impl From<Mistake> for Fault {
+    fn from(mistake: Mistake) -> Self {
+        let fault = Self::error(escape(&mistake.to_string()));
+        match mistake.kind {
+            MistakeKind::UnknownFilter | MistakeKind::UnknownOption => {
+                fault.advise("--filters-help lists them")
+            }
+            _ => fault,
+        }
     }
-    let suffix = text.trim_start_matches(|c: char| c.is_ascii_digit());
-    let digits = &text[..text.len() - suffix.len()];
-    if digits.is_empty() {
-        return Err(invalid("is not a whole number, zero or above"));
-    }
-    let unit: u64 = match suffix.split_at_checked(1) {
-        None if suffix.is_empty() => 1,
-        Some(("k" | "K", "" | "i" | "B" | "iB")) => 1 << 10,
-        Some(("m" | "M", "" | "i" | "B" | "iB")) => 1 << 20,
-        Some(("g" | "G", "" | "i" | "B" | "iB")) => 1 << 30,
-        _ => return Err(invalid("is not a whole number with the suffix KiB, MiB, GiB or none")),
-    };
-    let value = digits.parse().ok().and_then(|count| unit.checked_mul(count));
-    value.filter(|value| range.contains(value)).ok_or_else(|| {
-        invalid(&format!("is outside the range {} to {}", range.start(), range.end()))
-    })
 }
 
-pub(super) fn number32(text: &str, range: RangeInclusive<u32>) -> Result<u32> {
-    number(text, u64::from(*range.start())..=u64::from(*range.end())).map(|value| value as u32)
+/// A decimal number with an optional binary suffix, or `max`.
+pub(super) fn number(text: &str, range: RangeInclusive<u64>) -> Result<u64> {
+    Ok(parse_number(text, range)?)
 }
 
 /// A number up to `max`, where zero means "not set".
@@ -46,10 +35,7 @@ pub(super) fn nonzero(text: &str, max: u64) -> Result<Option<u64>> {
 
 /// The value that `names` gives to `text`.
 pub(super) fn choice<T: Copy>(text: &str, names: &[(&str, T)]) -> Result<T> {
-    names.iter().find(|(name, _)| *name == text).map(|&(_, value)| value).ok_or_else(|| {
-        let names: Vec<_> = names.iter().map(|&(name, _)| name).collect();
-        Fault::error(format_args!("'{}' is not one of {}", escape(text), names.join(", ")))
-    })
+    Ok(parse_choice(text, names)?)
 }
 
 /// Bytes, or a percentage of physical memory.
