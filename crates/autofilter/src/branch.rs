@@ -1,8 +1,9 @@
-//! What a branch filter is worth.
+//! Estimates what a branch filter saves.
 //!
-//! Its gain is in calls to one target from all over a program, and its loss in copies of code that
-//! it makes differ. Compressing a sample shows little of either. So the filter is run, and each
-//! *site* that it changes is priced in both forms by how lately the same bytes were seen.
+//! The filter gains where calls to one target, from all over a program, become the same bytes. It
+//! loses where two copies of some code become different bytes. Compressing a sample shows little of
+//! either. So the filter is run, and each instruction that it changes, a *site*, is priced in both
+//! forms by how recently the same bytes were seen.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -10,14 +11,14 @@ use core::cmp::Reverse;
 
 use lzmakit_filters::{Architecture, Filter};
 
+use crate::cells::{Bits, CELL, bytes_at, scramble};
 use crate::repeats::Repeats;
-use crate::survey::{Bits, CELL, bytes_at, scramble};
 
 const SAMPLE: usize = 2 << 10;
 /// Samples lie this far apart, or closer where there would be fewer than `MIN_SAMPLES`.
 const SAMPLE_SPACING: usize = 48 << 10;
 const MIN_SAMPLES: usize = 8;
-const MAX_NOMINEES: usize = 3;
+const MAX_CANDIDATES: usize = 3;
 /// Fewer calls to known targets than this may be chance.
 const MIN_SHARED: usize = 6;
 
@@ -67,7 +68,7 @@ fn for_each_site(
 }
 
 /// The architectures under whose filters samples of `data` have many calls to the same targets.
-pub(crate) fn nominate(data: &[u8]) -> Vec<Architecture> {
+pub(crate) fn find_candidates(data: &[u8]) -> Vec<Architecture> {
     let spacing = (data.len() / MIN_SAMPLES).clamp(SAMPLE, SAMPLE_SPACING) / SAMPLE * SAMPLE;
     let mut scratch = Vec::new();
     let mut count_shared = |architecture| {
@@ -89,7 +90,7 @@ pub(crate) fn nominate(data: &[u8]) -> Vec<Architecture> {
     counts.sort_by_key(|&(shared, _)| Reverse(shared));
     // One architecture's code gives the other filters a few chance hits.
     let least = MIN_SHARED.max(counts[0].0 / 64);
-    let likely = counts.into_iter().take(MAX_NOMINEES).filter(|&(shared, _)| shared >= least);
+    let likely = counts.into_iter().take(MAX_CANDIDATES).filter(|&(shared, _)| shared >= least);
     likely.map(|(_, architecture)| architecture).collect()
 }
 
@@ -97,18 +98,18 @@ pub(crate) fn nominate(data: &[u8]) -> Vec<Architecture> {
 pub(crate) fn gains(data: &[u8], architecture: Architecture, repeats: &Repeats) -> Vec<Bits> {
     let table_len = (repeats.reach / 32).next_power_of_two().min(MAX_TABLE);
     let (mut plain, mut filtered) = (Seen::new(table_len), Seen::new(table_len));
-    let (mut scratch, mut clock) = (Vec::new(), 0);
+    let (mut scratch, mut site_number) = (Vec::new(), 0);
     let gain_in_cell = |start| {
         let mut gain = 0;
         for_each_site(data, start, CELL, architecture, &mut scratch, |site| {
-            clock += 1;
+            site_number += 1;
             let changed =
                 (site.plain ^ site.filtered).to_le_bytes().into_iter().filter(|&byte| byte != 0);
-            // Of more than two bytes, the top one is rarely a surprise.
+            // Where more than two bytes change, the top one is easy to predict, hence the cap.
             let fresh = (8 * changed.count() as Bits).min(20);
-            let before = plain.price(site.plain, clock, fresh);
-            let after = filtered.price(site.filtered, clock, fresh);
-            // The filter passes such a copy by, and so makes it differ all the same.
+            let before = plain.price(site.plain, site_number, fresh);
+            let after = filtered.price(site.filtered, site_number, fresh);
+            // The filter changes this site but not its misaligned copy, which breaks their match.
             if repeats.has_misaligned_copy(data, site.position, architecture.alignment() as usize) {
                 gain -= fresh + RESUME_COST;
             }
@@ -134,11 +135,13 @@ impl Seen {
         Self(vec![(0, 0); len])
     }
 
-    /// The bits to name the word among the recent sites, or else to spell it.
-    fn price(&mut self, word: u32, clock: u32, fresh: Bits) -> Bits {
+    /// The bits for a match to the word's last site, or `fresh` bits to code it as literals.
+    fn price(&mut self, word: u32, site_number: u32, fresh: Bits) -> Bits {
         let slot = (scramble(word.into()) >> 40) as usize & (self.0.len() - 1);
-        match core::mem::replace(&mut self.0[slot], (word, clock)) {
-            (known, then) if known == word => fresh.min(Bits::from((clock - then).ilog2()) + 4),
+        match core::mem::replace(&mut self.0[slot], (word, site_number)) {
+            (known, then) if known == word => {
+                fresh.min(Bits::from((site_number - then).ilog2()) + 4)
+            }
             _ => fresh,
         }
     }

@@ -1,4 +1,4 @@
-use crate::survey::Bits;
+use crate::cells::Bits;
 
 const FRACTION_BITS: u32 = 8;
 
@@ -24,8 +24,8 @@ impl Entropy {
         (Bits::from(self.0) * len as Bits) >> FRACTION_BITS
     }
 
-    /// A guess, on the high side, at what `len` such bytes cost under LZMA: the further the bytes
-    /// are from noise, the more else there is to find in them.
+    /// A guess, on the high side, at what `len` such bytes cost under LZMA: the lower the
+    /// entropy, the more LZMA also gains from matches and context.
     pub(crate) fn packed_cost(self, len: usize) -> Bits {
         (self.cost(len) * Bits::from(self.0) / 8) >> FRACTION_BITS
     }

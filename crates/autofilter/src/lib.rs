@@ -1,32 +1,35 @@
 //! Chooses the filter that makes data smallest under LZMA, and finds where that choice changes.
 //!
-//! The data is divided into cells. Small samples of each nominate a few filters; for most data
-//! there are none, and the work ends there. Each nominee then gets an estimate of the bits that it
-//! saves in every cell, and each border between cells an estimate of what a new block there costs.
-//! The answer is the best path through those figures. All estimates lean towards using no filter.
+//! The data is divided into cells. Small samples of each suggest a few candidate filters; for
+//! most data there are none, and the work ends there. Each candidate then gets an estimate of the
+//! bits that it saves in every cell, and each border between cells an estimate of what a new block
+//! there costs. The answer is the sequence of filters and cuts with the highest total. Where an
+//! estimate is unsure, it favours using no filter.
 //!
 //! The choice depends on the data and the options alone: the arithmetic is in integers.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 
 extern crate alloc;
 
 mod branch;
+mod cells;
 mod delta;
 mod entropy;
+mod estimates;
 mod repeats;
 mod spans;
-mod survey;
 mod trial;
 
 use alloc::vec::Vec;
 
+use estimates::Estimates;
 use lzmakit_filters::Filter;
 use lzmakit_lzma_core::LzmaOptions;
 use lzmakit_stream::Result;
 pub use spans::Span;
-use survey::Survey;
 
 /// The filter that pays best on all of `data` under `lzma`, if any clearly does.
 ///
@@ -46,7 +49,7 @@ use survey::Survey;
 /// assert_eq!(filter, Some(Filter::Delta { distance: 2 }));
 /// ```
 pub fn choose(data: &[u8], lzma: &LzmaOptions) -> Option<Filter> {
-    spans::best_for_all(&Survey::of(data, lzma)?)
+    spans::best_for_all(&Estimates::of(data, lzma)?)
 }
 
 /// Cuts `data` into spans, each to be a block with an empty dictionary and its own filter. A cut
@@ -57,8 +60,8 @@ pub fn choose(data: &[u8], lzma: &LzmaOptions) -> Option<Filter> {
 /// assert_eq!((spans.len(), spans[0].size(), spans[0].filter()), (1, 10, None));
 /// ```
 pub fn plan(data: &[u8], lzma: &LzmaOptions) -> Vec<Span> {
-    match Survey::of(data, lzma) {
-        Some(survey) => spans::best_path(&survey, data.len()),
+    match Estimates::of(data, lzma) {
+        Some(estimates) => spans::best_path(&estimates, data.len()),
         None => alloc::vec![Span::unfiltered(data.len())],
     }
 }

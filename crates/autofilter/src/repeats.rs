@@ -7,8 +7,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::cells::{CELL, bytes_at, scramble};
 use crate::entropy::Entropy;
-use crate::survey::{CELL, bytes_at, scramble};
 
 const MAX_TABLE: usize = 1 << 18;
 pub(crate) const TABLE_BYTES: u64 = 2 * 4 * MAX_TABLE as u64;
@@ -124,7 +124,7 @@ impl Repeats {
             *(if is_copy { &mut far.copied } else { &mut far.short }) += weight;
         }
         if earlier / CELL < cell {
-            // A short match from afar saves only about a third of what its bytes would cost.
+            // A short match at a long distance saves only about a third of what its bytes would cost.
             let bits = entropy.packed_cost(weight) / if is_copy { 1 } else { 3 };
             let bits = u16::try_from(bits).unwrap_or(u16::MAX);
             self.links.push(Link {

@@ -4,11 +4,10 @@ use alloc::vec::Vec;
 
 use lzmakit_filters::Filter;
 
+use crate::cells::{Bits, CELL, CUT_COST};
+use crate::estimates::Estimates;
 use crate::repeats::Link;
-use crate::survey::{Bits, CELL, Survey};
 
-/// What any cut costs: the framing of a block, and a model that has to learn again.
-pub(crate) const CUT_COST: Bits = 8 * 1024;
 /// The least that a filter must save: its flags in the header, and the noise in a small estimate.
 const FILTER_COST: Bits = 8 * 48;
 /// The most places at which the current span may have begun that are kept for each filter.
@@ -37,8 +36,9 @@ impl Span {
     }
 }
 
-pub(crate) fn best_for_all(survey: &Survey) -> Option<Filter> {
-    let totals = survey.gains.iter().map(|(filter, gains)| (gains.iter().sum::<Bits>(), *filter));
+pub(crate) fn best_for_all(estimates: &Estimates) -> Option<Filter> {
+    let totals =
+        estimates.gains.iter().map(|(filter, gains)| (gains.iter().sum::<Bits>(), *filter));
     let (total, filter) = totals.max_by_key(|&(total, _)| total)?;
     (total > FILTER_COST).then_some(filter)
 }
@@ -53,17 +53,18 @@ struct Path {
 
 /// The spans for `size` bytes, by dynamic programming over the cells.
 ///
-/// A span loses the matches that reach back past its start, so for each filter several starts stay
-/// in the running. A later start can only lose more, and so is kept only while it is ahead.
-pub(crate) fn best_path(survey: &Survey, size: usize) -> Vec<Span> {
-    let nominees =
-        survey.gains.iter().map(|(filter, gains)| (Some(*filter), &gains[..], Vec::new()));
+/// A span loses the matches that reach back past its start, so several possible starts are kept
+/// for each filter. A later start can only lose more from here on, so it is kept only while its gain
+/// is higher than that of every earlier one.
+pub(crate) fn best_path(estimates: &Estimates, size: usize) -> Vec<Span> {
+    let candidates =
+        estimates.gains.iter().map(|(filter, gains)| (Some(*filter), &gains[..], Vec::new()));
     let mut choices: Vec<(_, _, Vec<Path>)> =
-        [(None, &[][..], Vec::new())].into_iter().chain(nominees).collect();
+        [(None, &[][..], Vec::new())].into_iter().chain(candidates).collect();
     // The best path that ends with each cell.
-    let mut best: Vec<Path> = Vec::with_capacity(survey.cells);
-    let mut links = &survey.links[..];
-    for cell in 0..survey.cells {
+    let mut best: Vec<Path> = Vec::with_capacity(estimates.cells);
+    let mut links = &estimates.links[..];
+    for cell in 0..estimates.cells {
         let own;
         (own, links) = links.split_at(links.partition_point(|link| usize::from(link.cell) == cell));
         let after_cut = best.last().map_or(0, |path| path.gain - CUT_COST);

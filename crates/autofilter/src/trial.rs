@@ -1,4 +1,4 @@
-//! Compresses samples for real.
+//! Compresses samples with the real encoder.
 
 use alloc::vec::Vec;
 
@@ -8,7 +8,7 @@ use lzmakit_lzma_core::LzmaOptions;
 use lzmakit_lzma2::Lzma2Encoder;
 use lzmakit_stream::{Encode, Flush, Result, Threads};
 
-use crate::survey::{Bits, CELL};
+use crate::cells::{Bits, CELL};
 
 const DICTIONARY_SIZE: u32 = 256 << 10;
 
@@ -41,7 +41,7 @@ impl<'a> Trials<'a> {
         self.left
     }
 
-    pub(crate) fn forget(&mut self) {
+    pub(crate) fn reset(&mut self) {
         self.encoders.iter_mut().flatten().for_each(Encode::reset);
     }
 
