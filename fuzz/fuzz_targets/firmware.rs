@@ -46,10 +46,6 @@ fn compare<F: Format>(
     heap: Result<impl Decode>,
 ) {
     let expected = decode(&mut heap.unwrap(), file, Split::Whole);
-    // Only the heap decoder looks for .lz trailers ahead of the data, as threads have to.
-    if expected.result.is_err_and(|error| error.detail().ends_with("runs into its trailer")) {
-        return;
-    }
     let mut decoder = Decoder::<F, 4>::new();
 
     let mut output = vec![0; OUTPUT_LIMIT];
@@ -66,6 +62,6 @@ fn compare<F: Format>(
     let mut stream = decoder.stream(format(), &mut window).with_output_limit(OUTPUT_LIMIT as u64);
     let streamed = decode(&mut stream, file, knobs.split());
     if !hit_a_limit(streamed.result) && !hit_a_limit(expected.result) {
-        assert_same(&streamed, &expected);
+        assert_same(&streamed.allowing_lzip_overread(file, &expected), &expected);
     }
 }

@@ -28,7 +28,7 @@ pub fn decode_consistently<D: Decode>(
     } else {
         decoder = new_decoder(threads).unwrap();
     }
-    let again = decode(&mut decoder, input, knobs.split());
+    let again = decode(&mut decoder, input, knobs.split()).allowing_lzip_overread(input, &whole);
     // Threads read ahead of a fault, and filters of the output.
     let may_read_ahead = whole.result.is_err_and(|error| {
         threads > Threads::ONE || matches!(error.kind(), ErrorKind::OutputLimit { .. })

@@ -28,6 +28,7 @@
 //! LZMA, LZMA2, Copy and all filters are always read. The features `aes`, `ppmd`, `bzip2`,
 //! `deflate` and `deflate64` add the other methods of 7-Zip; `encoder` adds writing.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![forbid(unsafe_code)]
 
 #[cfg(feature = "aes")]

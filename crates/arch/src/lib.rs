@@ -12,6 +12,7 @@
 //! # Ok::<(), lzmakit_arch::OutOfMemory>(())
 //! ```
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 
 #[cfg(feature = "alloc")]

@@ -11,7 +11,6 @@ extern crate alloc;
 extern crate std;
 
 mod cores;
-#[cfg(feature = "threads")]
 #[doc(hidden)]
 pub mod decode;
 #[doc(hidden)]

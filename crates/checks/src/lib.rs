@@ -13,6 +13,7 @@
 //! assert_eq!(crc.finish(), Crc32::of(b"123456789"));
 //! ```
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -25,6 +25,7 @@
 //!
 //! To decode piece by piece, as when writing to flash, lend a window to [`Decoder::stream`].
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 

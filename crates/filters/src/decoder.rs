@@ -76,6 +76,8 @@ impl<D: Decode, C: Convert> Decode for FilteredDecoder<D, C> {
 
 /// The bytes between a decoder and its caller: first `finished` ones that had no room, then ones
 /// that the filter cannot finish yet.
+///
+/// `finished <= len <= CARRY_LEN`.
 #[derive(Clone, Debug)]
 pub struct Carry {
     bytes: [u8; CARRY_LEN],
@@ -144,6 +146,7 @@ impl Carry {
 
     /// Moves finished bytes to `output`, and returns the count.
     fn send(&mut self, output: &mut [u8]) -> usize {
+        debug_assert!(self.finished <= self.len && usize::from(self.len) <= CARRY_LEN);
         let finished = self.bytes.get(..usize::from(self.finished)).unwrap_or_default();
         let count = copy_front(finished, output);
         self.finished -= count as u8;
@@ -161,12 +164,12 @@ impl Default for Carry {
     }
 }
 
-/// `&mut bytes[start..]` with no panic to link.
+/// `&mut bytes[start..]`, written so that firmware links no panic code.
 fn tail(bytes: &mut [u8], start: usize) -> &mut [u8] {
     bytes.get_mut(start..).unwrap_or_default()
 }
 
-/// Copies as much as fits, with no panic to link, and returns the count.
+/// Copies as much as fits, and returns the count. Written so that firmware links no panic code.
 pub(crate) fn copy_front(from: &[u8], to: &mut [u8]) -> usize {
     to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
     from.len().min(to.len())

@@ -153,10 +153,12 @@ fn add_within(data: &mut [u8], distance: usize) {
     }
 }
 
-/// Keeps the running sample in registers, where a short one would wait for its own store.
+/// Keeps the previous sample in registers. At a short distance, loading it from memory would stall
+/// on the store that has just written it.
 fn add_samples<const DISTANCE: usize>(data: &mut [u8]) {
     let (samples, rest) = data.as_chunks_mut::<DISTANCE>();
-    // Whole words, or the compiler packs odd counts of bytes into one register and out again.
+    // One word for each byte. With bytes, the compiler packs them into one register and unpacks
+    // them again at every step.
     let mut running = [0_usize; DISTANCE];
     let mut decode = |sample: &mut [u8]| {
         for (sum, byte) in running.iter_mut().zip(sample) {

@@ -13,6 +13,7 @@
 //! Decoding needs neither std nor an allocator, cannot panic, and links only the filters whose
 //! types are named.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -1,21 +1,15 @@
-#[cfg(feature = "threads")]
-use alloc::boxed::Box;
-
+use lzmakit_blocks::decode::SerialOrParallel;
+use lzmakit_lzma_core::Tracker;
 use lzmakit_stream::{Decode, Input, Result, Step};
-#[cfg(feature = "threads")]
-use {
-    crate::splitter::MemberSplitter, lzmakit_blocks::decode::ParallelDecoder,
-    lzmakit_lzma_core::Tracker,
-};
 
 use crate::LzipDecoderOptions;
-use crate::serial::SerialDecoder;
+use crate::splitter::MemberSplitter;
 
 /// Decodes .lz: versions 0 and 1, any number of members, empty ones and lzlib's sync-flush markers
 /// included. Its memory grows with the data.
 ///
-/// It stops at trailing data. To tell that from a damaged header it takes up to five bytes of it,
-/// but only if the first is `L` or one bit away;
+/// It stops before trailing data, and fails if that looks like a member with a damaged header. It
+/// looks at up to six bytes to tell. They are left unread, unless the input slice ends among them;
 /// [`with_single_stream`](LzipDecoderOptions::with_single_stream) never reads past the member.
 ///
 /// ```
@@ -28,14 +22,9 @@ use crate::serial::SerialDecoder;
 /// # Ok::<(), lzmakit_stream::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct LzipDecoder(Engine);
-
-#[derive(Debug)]
-#[allow(clippy::large_enum_variant, reason = "the large variant is the usual one")]
-enum Engine {
-    Serial(SerialDecoder),
-    #[cfg(feature = "threads")]
-    Parallel(Box<ParallelDecoder<MemberSplitter>>, Tracker),
+pub struct LzipDecoder {
+    decoder: SerialOrParallel<MemberSplitter>,
+    tracker: Tracker,
 }
 
 impl LzipDecoder {
@@ -44,48 +33,32 @@ impl LzipDecoder {
     /// # Errors
     /// None: all options are valid. Later versions may add some that can fail.
     pub fn new(options: &LzipDecoderOptions) -> Result<Self> {
-        #[cfg(feature = "threads")]
-        if options.threads().get() > 1 && !options.is_single_stream() {
-            let (splitter, limits) = (MemberSplitter::new(options), options.limits());
-            let budget = limits.memory().min(options.threading_memory());
-            let decoder = ParallelDecoder::new(splitter, options.threads(), budget);
-            return Ok(Self(Engine::Parallel(Box::new(decoder), Tracker::new(limits))));
-        }
-        Ok(Self(Engine::Serial(SerialDecoder::new(options))))
+        Ok(Self::with_valid(options))
+    }
+
+    fn with_valid(options: &LzipDecoderOptions) -> Self {
+        let decoder = SerialOrParallel::new(MemberSplitter::new(options));
+        Self { decoder, tracker: Tracker::new(options.limits()) }
     }
 }
 
 impl Default for LzipDecoder {
     fn default() -> Self {
-        Self(Engine::Serial(SerialDecoder::new(&LzipDecoderOptions::new())))
+        Self::with_valid(&LzipDecoderOptions::new())
     }
 }
 
 impl Decode for LzipDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        match &mut self.0 {
-            Engine::Serial(decoder) => decoder.decode(input, output, end),
-            #[cfg(feature = "threads")]
-            Engine::Parallel(decoder, tracker) => {
-                tracker.run_placed(output, |output| decoder.decode(input, output, end))
-            }
-        }
+        self.tracker.run_placed(output, |output| self.decoder.decode(input, output, end))
     }
 
-    #[cfg(feature = "threads")]
     fn take_ready(&mut self) -> &[u8] {
-        let Engine::Parallel(decoder, tracker) = &mut self.0 else { return &[] };
-        tracker.take_ready(|| decoder.take_ready())
+        self.tracker.take_ready(|| self.decoder.take_ready())
     }
 
     fn reset(&mut self) {
-        match &mut self.0 {
-            Engine::Serial(decoder) => decoder.reset(),
-            #[cfg(feature = "threads")]
-            Engine::Parallel(decoder, tracker) => {
-                decoder.reset();
-                tracker.reset();
-            }
-        }
+        self.decoder.reset();
+        self.tracker.reset();
     }
 }

@@ -1,7 +1,7 @@
 //! A member's header, and how it is told from the data that may follow the last member.
 
 use lzmakit_lzma_core::{Properties, StreamInfo};
-use lzmakit_stream::{Error, ErrorKind, Result};
+use lzmakit_stream::{Error, ErrorKind, Result, TrailingData};
 
 /// The bytes that start every member.
 pub const MAGIC: [u8; 4] = *b"LZIP";
@@ -30,8 +30,8 @@ impl Header {
     /// If `bytes` do not start with a whole, valid header.
     pub fn parse(mut bytes: &[u8]) -> Result<Self> {
         let mut reader = HeaderReader::FIRST;
-        match reader.read(&mut bytes)? {
-            Sighting::Member(header) => Ok(header),
+        match reader.read(&mut bytes, TrailingData::Checked)? {
+            Found::Member(header) => Ok(header),
             _ => Err(CUT_SHORT),
         }
     }
@@ -45,7 +45,7 @@ impl Header {
         Self { version: 1, coded_dictionary: (sixteenths << 5 | power.ilog2()) as u8 }
     }
 
-    #[cfg(any(feature = "encoder", feature = "threads"))]
+    #[cfg(feature = "alloc")]
     pub(crate) const fn to_bytes(self) -> [u8; Self::LEN] {
         let [m0, m1, m2, m3] = MAGIC;
         [m0, m1, m2, m3, self.version, self.coded_dictionary]
@@ -57,6 +57,10 @@ impl Header {
         power - power / 16 * (self.coded_dictionary >> 5) as u32
     }
 
+    const fn has_valid_dictionary(self) -> bool {
+        matches!(self.dictionary_size(), MIN_DICTIONARY_SIZE..=MAX_DICTIONARY_SIZE)
+    }
+
     /// What the LZMA decoder needs to know.
     pub const fn stream_info(self) -> StreamInfo {
         StreamInfo::new(Properties::DEFAULT, self.dictionary_size()).with_sync_flush_markers()
@@ -65,7 +69,7 @@ impl Header {
 
 /// What stands where a header may.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Sighting {
+pub(crate) enum Found {
     /// Too few bytes have come to tell.
     Undecided,
     Member(Header),
@@ -75,60 +79,86 @@ pub(crate) enum Sighting {
 /// Reads a header in pieces.
 ///
 /// After a member, anything but a header is trailing data, so damage to a magic could drop the
-/// rest of a file unnoticed. A magic with one wrong byte and then a known version is therefore an
-/// error. In the first byte only one wrong bit counts, so that most trailing data is left wholly
-/// unread; of the rest, up to five bytes are taken.
+/// rest of a file unnoticed. As in lzip, a magic with only one or two wrong bytes is therefore an
+/// error. The exception is where neither the version nor the dictionary size is possible either:
+/// xz accepts text such as "LZITrailing" there. So a header passes for trailing data only if at
+/// least three of its bytes are damaged.
+///
+/// `wrong <= taken <= Header::LEN`, and `wrong == 0` unless `follows_member`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HeaderReader {
     follows_member: bool,
     taken: u8,
-    has_wrong_byte: bool,
-    version: u8,
+    /// The count of bytes that differ from the magic.
+    wrong: u8,
+    bytes: [u8; Header::LEN],
 }
+
+/// The most wrong bytes in a magic that is taken to be damaged.
+const MAX_DAMAGED_BYTES: u8 = 2;
 
 impl HeaderReader {
     pub(crate) const FIRST: Self =
-        Self { follows_member: false, taken: 0, has_wrong_byte: false, version: 0 };
+        Self { follows_member: false, taken: 0, wrong: 0, bytes: [0; Header::LEN] };
     pub(crate) const NEXT: Self = Self { follows_member: true, ..Self::FIRST };
 
-    /// Takes bytes off `input` until it is clear what they are.
-    pub(crate) fn read(&mut self, input: &mut &[u8]) -> Result<Sighting> {
+    /// Takes bytes off `input` until it is clear what they are. Trailing data stays in `input`,
+    /// unless it is refused: the place of an error must not depend on how the input is cut.
+    pub(crate) fn read(&mut self, input: &mut &[u8], rule: TrailingData) -> Result<Found> {
+        let (start, taken_before) = (*input, self.taken);
         while let Some((&byte, rest)) = input.split_first() {
-            let wrong_bits = MAGIC.get(usize::from(self.taken)).map(|magic| magic ^ byte);
-            if self.is_between_members() && wrong_bits.is_some_and(|bits| bits.count_ones() > 1) {
-                return Ok(Sighting::TrailingData);
+            let found = self.push(byte, rule);
+            if matches!(found, Ok(Found::TrailingData)) {
+                if rule != TrailingData::Refused {
+                    (*input, self.taken) = (start, taken_before);
+                }
+                return found;
             }
             *input = rest;
-            self.taken += 1;
-            match wrong_bits {
-                Some(0) => {}
-                Some(_) if !self.follows_member => return Err(NOT_LZIP),
-                Some(_) if self.has_wrong_byte => return Ok(Sighting::TrailingData),
-                Some(_) => self.has_wrong_byte = true,
-                None if usize::from(self.taken) == Header::LEN => return self.complete(byte),
-                None if self.has_wrong_byte && byte > 1 => return Ok(Sighting::TrailingData),
-                None if self.has_wrong_byte => {
-                    return Err(Error::new(ErrorKind::Corrupt, "a member's magic is damaged"));
-                }
-                None if byte > 1 => {
-                    return Err(Error::new(ErrorKind::Unsupported, "the lzip version is above 1"));
-                }
-                None => self.version = byte,
+            if !matches!(found, Ok(Found::Undecided)) {
+                return found;
             }
         }
-        Ok(Sighting::Undecided)
+        Ok(Found::Undecided)
     }
 
-    fn complete(&self, coded_dictionary: u8) -> Result<Sighting> {
-        let header = Header { version: self.version, coded_dictionary };
-        match header.dictionary_size() {
-            MIN_DICTIONARY_SIZE..=MAX_DICTIONARY_SIZE => Ok(Sighting::Member(header)),
-            _ => Err(Error::new(ErrorKind::Corrupt, "the dictionary is not 4 KiB to 512 MiB")),
+    fn push(&mut self, byte: u8, rule: TrailingData) -> Result<Found> {
+        let index = usize::from(self.taken);
+        debug_assert!(self.wrong <= self.taken && index < Header::LEN);
+        if let Some(slot) = self.bytes.get_mut(index) {
+            *slot = byte;
+        }
+        self.taken += 1;
+        if let Some(&expected) = MAGIC.get(index) {
+            self.wrong += u8::from(byte != expected);
+            let tolerated = if rule == TrailingData::Checked { MAX_DAMAGED_BYTES } else { 0 };
+            return match self.wrong {
+                1.. if !self.follows_member => Err(NOT_LZIP),
+                wrong if wrong > tolerated => Ok(Found::TrailingData),
+                _ => Ok(Found::Undecided),
+            };
+        }
+        let [.., version, coded_dictionary] = self.bytes;
+        let header = Header { version, coded_dictionary };
+        let is_version = index == MAGIC.len();
+        let is_valid = if is_version { version <= 1 } else { header.has_valid_dictionary() };
+        match (self.wrong, is_version, is_valid) {
+            (0, true, true) | (1.., true, false) => Ok(Found::Undecided),
+            (0, true, false) => {
+                Err(Error::new(ErrorKind::Unsupported, "the lzip version is above 1"))
+            }
+            (0, false, true) => Ok(Found::Member(header)),
+            (0, false, false) => {
+                Err(Error::new(ErrorKind::Corrupt, "the dictionary is not 4 KiB to 512 MiB"))
+            }
+            (1.., _, true) => Err(Error::new(ErrorKind::Corrupt, "a member's magic is damaged")),
+            (1.., false, false) => Ok(Found::TrailingData),
         }
     }
 
-    pub(crate) const fn taken(&self) -> u8 {
-        self.taken
+    /// The bytes that have been taken off the input.
+    pub(crate) fn taken(&self) -> &[u8] {
+        self.bytes.get(..self.taken.into()).unwrap_or_default()
     }
 
     /// Whether a member has ended and nothing has been read since.
@@ -138,6 +168,6 @@ impl HeaderReader {
 
     /// Whether the input would be cut inside a header if it ended here.
     pub(crate) const fn is_inside_header(&self) -> bool {
-        !self.is_between_members() && !self.has_wrong_byte
+        !self.is_between_members() && self.wrong == 0
     }
 }

@@ -4,11 +4,11 @@ use core::ops::Range;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::vec::Vec;
 
-use lzmakit_stream::{Error, ErrorKind, Limits};
+use lzmakit_stream::{Error, ErrorKind, Limits, TrailingData};
 
-use crate::Header;
-use crate::header::{HeaderReader, Sighting};
+use crate::header::{Found, HeaderReader};
 use crate::trailer::Trailer;
+use crate::{Header, LzipDecoderOptions};
 
 /// The members of an .lz file, read without decoding them.
 ///
@@ -51,12 +51,24 @@ impl Index {
     /// # Errors
     /// As `read`, and [`ErrorKind::MemoryLimit`].
     pub fn read_with_limits(source: &mut (impl Read + Seek), limits: Limits) -> io::Result<Self> {
+        Self::read_with_options(source, &LzipDecoderOptions::new().with_limits(limits))
+    }
+
+    /// As [`read`](Self::read), with the memory limit and the rule for trailing data of `options`.
+    ///
+    /// # Errors
+    /// As [`read_with_limits`](Self::read_with_limits), and [`ErrorKind::TrailingData`].
+    pub fn read_with_options(
+        source: &mut (impl Read + Seek),
+        options: &LzipDecoderOptions,
+    ) -> io::Result<Self> {
+        let limits = options.limits();
         let file_size = source.seek(SeekFrom::End(0))?;
         if Header::parse(&read_header_bytes(source, 0)?)?.version == 0 {
             return Err(VERSION_0.into());
         }
         let mut end = find_last_member_end(source, file_size)?;
-        check_trailing_data(source, end, file_size)?;
+        check_trailing_data(source, end, file_size, options.common.trailing_data)?;
         let mut members = Vec::new();
         while end > 0 {
             let broken = Error::new(ErrorKind::Corrupt, "a trailer does not lead to a header");
@@ -218,13 +230,17 @@ fn check_trailing_data(
     source: &mut (impl Read + Seek),
     end: u64,
     file_size: u64,
+    rule: TrailingData,
 ) -> io::Result<()> {
     let mut reader = HeaderReader::NEXT;
     let bytes = read_header_bytes(source, end)?;
-    match reader.read(&mut &bytes[..]).map_err(|error| error.at(end))? {
-        Sighting::Member(Header { version: 0, .. }) => Err(VERSION_0.at(end).into()),
-        Sighting::Member(_) => Err(no_trailer(file_size).into()),
-        Sighting::Undecided if reader.is_inside_header() => Err(no_trailer(file_size).into()),
-        Sighting::Undecided | Sighting::TrailingData => Ok(()),
+    match reader.read(&mut &bytes[..], rule).map_err(|error| error.at(end))? {
+        Found::Member(Header { version: 0, .. }) => Err(VERSION_0.at(end).into()),
+        Found::Member(_) => Err(no_trailer(file_size).into()),
+        Found::Undecided if reader.is_inside_header() => Err(no_trailer(file_size).into()),
+        _ if rule == TrailingData::Refused && end < file_size => {
+            Err(Error::new(ErrorKind::TrailingData, "").at(end).into())
+        }
+        Found::Undecided | Found::TrailingData => Ok(()),
     }
 }

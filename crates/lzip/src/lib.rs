@@ -13,6 +13,7 @@
 //! # Ok::<(), lzmakit_stream::Error>(())
 //! ```
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 
@@ -38,7 +39,7 @@ mod options;
 mod seek;
 #[cfg(feature = "alloc")]
 mod serial;
-#[cfg(feature = "threads")]
+#[cfg(feature = "alloc")]
 mod splitter;
 mod trailer;
 #[cfg(feature = "alloc")]

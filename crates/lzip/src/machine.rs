@@ -4,7 +4,7 @@ use lzmakit_checks::Crc32;
 use lzmakit_lzma_core::{Literals, LzmaMachine, Window};
 use lzmakit_stream::{Error, ErrorKind, Input, Result, Status, Step};
 
-use crate::header::{CUT_SHORT, HeaderReader, Sighting};
+use crate::header::{CUT_SHORT, Found, HeaderReader};
 use crate::trailer::Trailer;
 use crate::{Header, LzipDecoderOptions};
 
@@ -73,6 +73,12 @@ impl<L: Literals> LzipMachine<L> {
         matches!(self.stage, Stage::Header) && self.header.is_between_members()
     }
 
+    /// Whether the last byte read was the last of a member's header.
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn is_after_header(&self) -> bool {
+        matches!(self.stage, Stage::Stream) && self.stream_size == 0
+    }
+
     /// As [`Decode::decode`](lzmakit_stream::Decode::decode).
     pub fn decode<W: Window + ?Sized>(
         &mut self,
@@ -104,23 +110,32 @@ impl<L: Literals> LzipMachine<L> {
         window: &mut W,
         call: &mut Call<'_>,
     ) -> Outcome {
-        let header = match self.header.read(&mut call.input)? {
-            Sighting::Member(header) => header,
-            Sighting::Undecided if call.end == Input::Continues => {
+        let start = call.input;
+        let header = match self.header.read(&mut call.input, options.common.trailing_data)? {
+            Found::Member(header) => header,
+            Found::Undecided if call.end == Input::Continues => {
                 return Ok(Some(Status::NeedsInput));
             }
-            Sighting::Undecided if self.header.is_inside_header() => return Err(CUT_SHORT),
-            Sighting::Undecided if self.header.is_between_members() => {
+            Found::Undecided if self.header.is_inside_header() => return Err(CUT_SHORT),
+            Found::Undecided if self.header.is_between_members() => {
                 return Ok(Some(Status::Done));
             }
             _ if options.refuses_trailing_data() => {
                 return Err(Error::new(ErrorKind::TrailingData, ""));
             }
-            Sighting::TrailingData if !self.has_member_size => {
-                (self.stage, self.trailer_read) = (Stage::AfterVersion0, self.header.taken());
+            Found::TrailingData if !self.has_member_size => {
+                let size = self.member_size().to_le_bytes();
+                let taken = self.header.taken();
+                if taken.iter().zip(size).any(|(&byte, expected)| byte != expected) {
+                    return Ok(Some(Status::Done));
+                }
+                (self.stage, self.trailer_read) = (Stage::AfterVersion0, taken.len() as u8);
                 return Ok(None);
             }
-            _ => return Ok(Some(Status::Done)),
+            _ => {
+                call.input = start;
+                return Ok(Some(Status::Done));
+            }
         };
         let info = header.stream_info();
         #[cfg(feature = "alloc")]
@@ -176,7 +191,7 @@ impl<L: Literals> LzipMachine<L> {
     }
 
     /// Makes sure that the trailing data is not the member's size. One flipped bit turns version 1
-    /// into 0, and that would hide all later members.
+    /// into 0. The size would then pass for trailing data, and all later members would be dropped.
     fn refuse_member_size(&mut self, call: &mut Call<'_>) -> Outcome {
         for expected in self.member_size().to_le_bytes().into_iter().skip(self.trailer_read.into())
         {

@@ -1,7 +1,7 @@
 use std::io::{self, BufRead, Read, Seek, SeekFrom};
 
 use lzmakit_blocks::seek::{BlockMap, BlockPlace, SeekReader};
-use lzmakit_stream::{Decode, Error, ErrorKind, Result};
+use lzmakit_stream::{Error, ErrorKind, Result};
 
 use crate::serial::SerialDecoder;
 use crate::{Index, LzipDecoderOptions};
@@ -49,13 +49,9 @@ impl<R: Read + Seek> SeekDecoder<R> {
     /// As [`Index::read_with_limits`], and if the options refuse the file's size or trailing data.
     pub fn with_options(mut source: R, options: &LzipDecoderOptions) -> io::Result<Self> {
         let limits = options.limits();
-        let index = Index::read_with_limits(&mut source, limits)?;
+        let index = Index::read_with_options(&mut source, options)?;
         if index.uncompressed_size() > limits.output() {
             return Err(Error::new(ErrorKind::OutputLimit { limit: limits.output() }, "").into());
-        }
-        if index.trailing_size() > 0 && options.refuses_trailing_data() {
-            let end = index.file_size() - index.trailing_size();
-            return Err(Error::new(ErrorKind::TrailingData, "").at(end).into());
         }
         let memory = limits.memory().saturating_sub(size_of_val(index.members()) as u64);
         let decoder = SerialDecoder::new(&options.clone().with_trailing_data_refused());
@@ -95,8 +91,7 @@ impl BlockMap for MemberMap {
 
     fn open(&mut self, position: u64) -> Result<BlockPlace> {
         let member = self.index.member_at(position).expect("the position is inside the data");
-        self.decoder.reset();
-        self.decoder.start = member.offset();
+        self.decoder.resume(member.offset(), None);
         // The decoder keeps its window from one member to the next.
         self.member_memory = self.member_memory.max(member.memory_needed());
         Ok(BlockPlace { stored: member.range(), decoded: member.uncompressed_range() })

@@ -1,94 +1,65 @@
 use alloc::boxed::Box;
 
-use lzmakit_lzma_core::{HeapLiterals, HeapWindow, Tracker};
-use lzmakit_stream::{Decode, Error, ErrorKind, Input, Status, Step};
+use lzmakit_blocks::decode::PieceDecoder;
+use lzmakit_lzma_core::{HeapLiterals, HeapWindow};
+use lzmakit_stream::{Decode, Input, Step};
 
-use crate::trailer_finder::TrailerFinder;
-use crate::{LzipDecoderOptions, LzipMachine};
+use crate::{Header, LzipDecoderOptions, LzipMachine};
 
-/// How far the finder runs ahead of the machine: near enough to leave the bytes in the cache.
-const LOOKAHEAD: usize = 32 << 10;
-
-/// The decoder of one thread.
-///
-/// Threads cut the input where a [`TrailerFinder`] says, and a damaged stream may run on past such
-/// a place. Every decoder refuses that, so the outcome does not depend on where cuts were made.
+/// Decodes a file from the start of any member. It gives errors their offsets, but neither repeats
+/// them nor limits the output.
 #[derive(Debug)]
 pub(crate) struct SerialDecoder {
-    members: Members,
-    tracker: Tracker,
-    /// The offset in the file of this decoder's first byte.
-    pub(crate) start: u64,
-}
-
-#[derive(Debug)]
-struct Members {
     machine: Box<LzipMachine<HeapLiterals>>,
     window: HeapWindow,
     options: LzipDecoderOptions,
-    finder: TrailerFinder,
-    /// Input that the finder has walked over and the machine has not read.
-    walked: usize,
-    walked_to_trailer: bool,
+    /// The offset in the file of the next input.
+    position: u64,
+    /// A header that was read before this decoder was started, and that it has yet to act on.
+    due_header: Option<[u8; Header::LEN]>,
 }
 
 impl SerialDecoder {
     pub(crate) fn new(options: &LzipDecoderOptions) -> Self {
-        let members = Members {
+        Self {
             machine: Box::new(LzipMachine::new()),
             window: HeapWindow::new(),
             options: options.clone(),
-            finder: TrailerFinder::default(),
-            walked: 0,
-            walked_to_trailer: false,
-        };
-        Self { members, tracker: Tracker::new(options.limits()), start: 0 }
+            position: 0,
+            due_header: None,
+        }
+    }
+
+    /// Goes to `position` in the file: the start of a member, or just after its `header`.
+    pub(crate) fn resume(&mut self, position: u64, header: Option<Header>) {
+        self.machine.reset();
+        (self.position, self.due_header) = (position, header.map(Header::to_bytes));
+    }
+
+    fn run(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
+        self.machine.decode(&self.options, &mut self.window, input, output, end)
     }
 }
 
 impl Decode for SerialDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        let step = self.tracker.run(output, |output| self.members.decode(input, output, end));
-        Step { status: step.status.map_err(|error| error.at(self.start + error.offset())), ..step }
+        let started =
+            self.due_header.take().map(|bytes| self.run(&bytes, &mut [], Input::Continues));
+        let step = match started {
+            Some(refused) if refused.status.is_err() => Step { read: 0, ..refused },
+            _ => self.run(input, output, end),
+        };
+        self.position += step.read as u64;
+        Step { status: step.status.map_err(|error| error.at(self.position)), ..step }
     }
 
     fn reset(&mut self) {
-        let members = &mut self.members;
-        members.machine.reset();
-        (members.finder, members.walked, members.walked_to_trailer) = Default::default();
-        self.tracker.reset();
-        self.start = 0;
+        self.resume(0, None);
     }
 }
 
-impl Members {
-    fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        let (mut read, mut written) = (0, 0);
-        let status = loop {
-            let rest = &input[read..];
-            if self.walked == 0 && !self.walked_to_trailer {
-                let ahead = &rest[..rest.len().min(LOOKAHEAD)];
-                let found = self.finder.find(ahead);
-                self.walked = found.map_or(ahead.len(), |(walked, _)| walked);
-                self.walked_to_trailer = found.is_some();
-            }
-            let offered = &rest[..rest.len().min(self.walked)];
-            let reaches_trailer = self.walked_to_trailer && offered.len() == self.walked;
-            let is_all = offered.len() == rest.len() && !reaches_trailer;
-            let end = if is_all { end } else { Input::Continues };
-            let room = &mut output[written..];
-            let step = self.machine.decode(&self.options, &mut self.window, offered, room, end);
-            self.walked -= step.read;
-            read += step.read;
-            written += step.written;
-            if is_all || step.status != Ok(Status::NeedsInput) {
-                break step.status;
-            }
-            if reaches_trailer && !self.machine.is_between_members() {
-                break Err(Error::new(ErrorKind::Corrupt, "a member's data runs into its trailer"));
-            }
-            self.walked_to_trailer = false;
-        };
-        Step { read, written, status }
+impl PieceDecoder for SerialDecoder {
+    fn confirms_cut(&self) -> bool {
+        self.machine.is_after_header()
     }
 }

@@ -1,18 +1,20 @@
-use lzmakit_blocks::decode::{PieceCost, Scan, Splitter};
-use lzmakit_stream::{Decode, Input, Limits};
+use lzmakit_blocks::decode::{PieceCost, Scan, Splitter, Threading};
+use lzmakit_stream::{Threads, TrailingData};
 
-use crate::header::{HeaderReader, Sighting};
+use crate::header::{Found, HeaderReader};
 use crate::serial::SerialDecoder;
 use crate::trailer_finder::TrailerFinder;
 use crate::{Header, LzipDecoderOptions};
 
-/// A header does not give its member's size. Writers use two or three dictionaries, and the
-/// backlog holds the compressed bytes too.
+/// A header does not give its member's size. Writers put two or three dictionaries' worth of data
+/// in a member, and the backlog holds the compressed bytes too.
 const BACKLOG_IN_DICTIONARIES: u64 = 4;
 /// The most backlog that is granted because the member before was long.
 const MAX_LEARNT_BACKLOG: u64 = 256 << 20;
 
 /// Cuts an .lz file just after a member's header, which tells what the next piece costs.
+///
+/// Each cut is a guess of the [`TrailerFinder`], until the decoder before it confirms it.
 #[derive(Debug)]
 pub(crate) struct MemberSplitter {
     options: LzipDecoderOptions,
@@ -30,15 +32,14 @@ pub(crate) struct MemberSplitter {
 #[derive(Debug)]
 pub(crate) struct MemberStart {
     header: Header,
+    /// Where the header ends in the file.
     offset: u64,
 }
 
 impl MemberSplitter {
     pub(crate) fn new(options: &LzipDecoderOptions) -> Self {
-        // No piece knows how much came before it, so the output limit is kept outside.
-        let limits = Limits::NONE.with_memory(options.limits().memory());
         Self {
-            options: options.clone().with_limits(limits),
+            options: options.clone(),
             header: Some(HeaderReader::FIRST),
             finder: TrailerFinder::default(),
             offset: 0,
@@ -54,31 +55,23 @@ impl MemberSplitter {
         mut reader: HeaderReader,
         input: &mut &[u8],
     ) -> Option<Scan<MemberStart>> {
-        let before = *input;
-        let sighting = reader.read(input);
-        let taken = &before[..before.len() - input.len()];
+        let mut rest = *input;
+        let header = match reader.read(&mut rest, TrailingData::Loose) {
+            Ok(Found::Undecided) => None,
+            // Version 0 has no member size to find its end by.
+            Ok(Found::Member(header)) if header.version > 0 => Some(header),
+            _ => return Some(Scan::End),
+        };
+        let taken = &input[..input.len() - rest.len()];
         self.finder.find(taken);
         self.offset += taken.len() as u64;
-        self.header = matches!(sighting, Ok(Sighting::Undecided)).then_some(reader);
-        match sighting {
-            Ok(Sighting::Undecided) => None,
-            Ok(Sighting::Member(header)) => self.cut_before(header),
-            Ok(Sighting::TrailingData) | Err(_) => {
-                if self.options.refuses_trailing_data() && taken.is_empty() {
-                    // The decoder has to see what it is to refuse.
-                    input.split_off_first();
-                }
-                Some(Scan::End)
-            }
-        }
+        *input = rest;
+        self.header = header.is_none().then_some(reader);
+        self.cut_after(header?)
     }
 
-    fn cut_before(&mut self, header: Header) -> Option<Scan<MemberStart>> {
-        // Version 0 has no size to find its end by, so any dictionary may hide behind it.
-        let memory = match header.version {
-            0 => u64::MAX / 4,
-            _ => header.stream_info().heap_usage(),
-        };
+    fn cut_after(&mut self, header: Header) -> Option<Scan<MemberStart>> {
+        let memory = header.stream_info().heap_usage();
         if self.piece_size < PieceCost::MIN_PIECE && memory <= self.piece_memory {
             return None;
         }
@@ -86,7 +79,7 @@ impl MemberSplitter {
         let usual = BACKLOG_IN_DICTIONARIES * u64::from(header.dictionary_size());
         let backlog = usual.max(learnt).max(4 * PieceCost::MIN_PIECE);
         (self.piece_size, self.piece_memory) = (0, memory);
-        let start = MemberStart { header, offset: self.offset - Header::LEN as u64 };
+        let start = MemberStart { header, offset: self.offset };
         Some(Scan::Cut(start, PieceCost { decoder: memory, backlog }))
     }
 }
@@ -94,6 +87,12 @@ impl MemberSplitter {
 impl Splitter for MemberSplitter {
     type Decoder = SerialDecoder;
     type Start = MemberStart;
+
+    fn threading(&self) -> Threading {
+        let allowed = Threading::of(&self.options.common);
+        let threads = if self.options.is_single_stream() { Threads::ONE } else { allowed.threads };
+        Threading { threads, ..allowed }
+    }
 
     fn scan(&mut self, input: &[u8]) -> (usize, Scan<MemberStart>) {
         let mut rest = input;
@@ -124,18 +123,16 @@ impl Splitter for MemberSplitter {
     }
 
     fn is_at_flush(&self) -> bool {
-        self.header.is_some_and(|reader| reader.is_between_members())
+        self.header.is_some() || self.finder.count() == Header::LEN as u64
     }
 
-    fn decoder(&self, start: Option<MemberStart>, spare: Option<SerialDecoder>) -> SerialDecoder {
-        let mut decoder = spare.unwrap_or_else(|| SerialDecoder::new(&self.options));
-        decoder.reset();
-        if let Some(MemberStart { header, offset }) = start {
-            decoder.start = offset;
-            // An error here latches, and comes out in its turn.
-            let _ = decoder.decode(&header.to_bytes(), &mut [], Input::Continues);
-        }
-        decoder
+    fn new_decoder(&self) -> SerialDecoder {
+        SerialDecoder::new(&self.options)
+    }
+
+    fn start(&self, decoder: &mut SerialDecoder, cut: Option<MemberStart>) {
+        let (offset, header) = cut.map_or((0, None), |cut| (cut.offset, Some(cut.header)));
+        decoder.resume(offset, header);
     }
 
     fn reset(&mut self) {

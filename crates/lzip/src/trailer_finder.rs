@@ -1,10 +1,11 @@
 use crate::trailer::Trailer;
 
-/// Finds where members end without decoding them.
+/// Guesses where members end without decoding them.
 ///
 /// A member's last eight bytes are its size, so it ends where the last eight bytes equal the count
 /// since its start. Compressed data does that by chance once in 2^64 bytes. The data size, just
 /// before, does it far more often, so the eight bytes before a match must be a possible data size.
+/// Some data still compresses to such bytes, so only a decoder can confirm a guess.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TrailerFinder {
     /// Bytes since the start of the member.
@@ -51,7 +52,6 @@ impl TrailerFinder {
     }
 
     /// Bytes since the start of the member.
-    #[cfg(feature = "threads")]
     pub(crate) fn count(&self) -> u64 {
         self.count
     }

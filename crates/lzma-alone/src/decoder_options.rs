@@ -1,13 +1,14 @@
 use lzmakit_filters::Filter;
 use lzmakit_lzma_core::{Properties, StreamInfo};
-use lzmakit_stream::{Error, ErrorKind, Limits, Result};
+use lzmakit_stream::{CommonOptions, Error, ErrorKind, Result, decoder_options};
 
 use crate::framing::ZIP_FIELDS_LEN;
 use crate::{Framing, Header, HeaderBytes, Layout, MicroLayout};
 
 /// The options of an [`LzmaDecoder`](crate::LzmaDecoder). The default reads a .lzma file.
 ///
-/// What a header leaves out is given here; what it says wins.
+/// Give here what the header leaves out. Where the header has a value, that is used. Bytes after
+/// the stream are [`ErrorKind::TrailingData`], unless the decoder is told to read a single stream.
 #[derive(Clone, Debug)]
 pub struct LzmaDecoderOptions {
     framing: Framing,
@@ -15,8 +16,7 @@ pub struct LzmaDecoderOptions {
     properties: Properties,
     dictionary_size: u32,
     filter: Option<Filter>,
-    limits: Limits,
-    single_stream: bool,
+    common: CommonOptions,
 }
 
 impl LzmaDecoderOptions {
@@ -28,8 +28,7 @@ impl LzmaDecoderOptions {
             properties: Properties::DEFAULT,
             dictionary_size: u32::MAX,
             filter: None,
-            limits: Limits::NONE,
-            single_stream: false,
+            common: CommonOptions::DEFAULT,
         }
     }
 
@@ -64,18 +63,7 @@ impl LzmaDecoderOptions {
         Self { filter: Some(filter.into()), ..self }
     }
 
-    /// Caps memory and output.
-    #[must_use]
-    pub const fn with_limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
-    }
-
-    /// Stops on the stream's last byte and leaves what follows unread. Otherwise bytes after the
-    /// stream are [`ErrorKind::TrailingData`].
-    #[must_use]
-    pub const fn with_single_stream(self) -> Self {
-        Self { single_stream: true, ..self }
-    }
+    decoder_options!(limits, single_stream);
 
     /// The header to expect.
     pub const fn framing(&self) -> Framing {
@@ -100,16 +88,6 @@ impl LzmaDecoderOptions {
     /// The filter to undo.
     pub const fn filter(&self) -> Option<Filter> {
         self.filter
-    }
-
-    /// The caps on memory and output.
-    pub const fn limits(&self) -> Limits {
-        self.limits
-    }
-
-    /// Whether bytes after the stream are left unread.
-    pub const fn is_single_stream(&self) -> bool {
-        self.single_stream
     }
 
     pub(crate) fn validate(&self) -> Result<()> {
@@ -161,7 +139,7 @@ impl Layout for LzmaDecoderOptions {
 
     fn parse(&self, bytes: &HeaderBytes) -> Result<StreamInfo> {
         let info = self.describe(bytes)?;
-        self.limits.allow_memory(info.heap_usage())?;
+        self.limits().allow_memory(info.heap_usage())?;
         Ok(info)
     }
 

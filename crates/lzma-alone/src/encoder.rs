@@ -71,7 +71,7 @@ impl LzmaEncoder {
     fn run(&mut self, input: &[u8], output: &mut [u8], flush: Flush) -> Step {
         let mut read = 0;
         if !self.has_header {
-            // The encoder may choose the properties from the data; it has by its first byte.
+            // The encoder may choose the properties from the data. They are final once it has output.
             let mut first = [0];
             let step = self.stream.encode(input, &mut first, flush);
             let (Ok(_), 1, Some(properties)) =

@@ -16,6 +16,7 @@
 //! # Ok::<(), lzmakit_stream::Error>(())
 //! ```
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 

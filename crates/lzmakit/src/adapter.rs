@@ -8,32 +8,41 @@ pub(crate) const BUFFER_SIZE: usize = 64 << 10;
 
 /// The aliases and constructors of a module whose I/O objects implement `$io`.
 macro_rules! constructors {
-    ($io:path) => {
+    ($io:path, is_reader: $is_reader:literal) => {
         /// Compresses to .xz.
+        /// Its options are [`XzOptions`](crate::xz::XzOptions).
         #[cfg(all(feature = "encoder", feature = "xz"))]
         pub type XzEncoder<T> = Encoder<T, crate::xz::XzEncoder>;
         /// Compresses to .lzma, or to LZMA1 behind another header.
+        /// Its options are [`AloneOptions`](crate::lzma::AloneOptions).
         #[cfg(all(feature = "encoder", feature = "lzma"))]
         pub type LzmaEncoder<T> = Encoder<T, crate::lzma::LzmaEncoder>;
         /// Compresses to raw LZMA2.
+        /// Its options are [`LzmaOptions`](crate::LzmaOptions).
         #[cfg(all(feature = "encoder", feature = "lzma2"))]
         pub type Lzma2Encoder<T> = Encoder<T, crate::lzma2::Lzma2Encoder>;
         /// Compresses to .lz.
+        /// Its options are [`LzipOptions`](crate::lzip::LzipOptions).
         #[cfg(all(feature = "encoder", feature = "lzip"))]
         pub type LzipEncoder<T> = Encoder<T, crate::lzip::LzipEncoder>;
 
         /// Decompresses .xz, .lzma or .lz, whichever the data starts as.
+        /// Its options are [`AutoDecoderOptions`](crate::AutoDecoderOptions).
         pub type AutoDecoder<T> = Decoder<T, crate::AutoDecoder>;
         /// Decompresses .xz.
+        /// Its options are [`XzDecoderOptions`](crate::xz::XzDecoderOptions).
         #[cfg(feature = "xz")]
         pub type XzDecoder<T> = Decoder<T, crate::xz::XzDecoder>;
         /// Decompresses .lzma, or LZMA1 behind another header.
+        /// Its options are [`LzmaDecoderOptions`](crate::lzma::LzmaDecoderOptions).
         #[cfg(feature = "lzma")]
         pub type LzmaDecoder<T> = Decoder<T, crate::lzma::LzmaDecoder>;
         /// Decompresses raw LZMA2.
+        /// Its options are [`Lzma2DecoderOptions`](crate::lzma2::Lzma2DecoderOptions).
         #[cfg(feature = "lzma2")]
         pub type Lzma2Decoder<T> = Decoder<T, crate::lzma2::Lzma2Decoder>;
         /// Decompresses .lz.
+        /// Its options are [`LzipDecoderOptions`](crate::lzip::LzipDecoderOptions).
         #[cfg(feature = "lzip")]
         pub type LzipDecoder<T> = Decoder<T, crate::lzip::LzipDecoder>;
 
@@ -54,8 +63,7 @@ macro_rules! constructors {
                 Self::at_level(io, level, crate::Threads::available())
             }
 
-            /// An encoder with the options of its format: `XzOptions`, `AloneOptions`,
-            /// `LzipOptions`, or `LzmaOptions` for LZMA2.
+            /// An encoder with the options of its format, which the encoder's alias links to.
             ///
             /// # Errors
             /// If an option is invalid, or the memory limit too low.
@@ -70,8 +78,8 @@ macro_rules! constructors {
             }
         }
 
-        impl<T: $io, M: crate::machine::Machine + crate::Decode> Decoder<T, M> {
-            /// A decoder with the options named after it, such as `XzDecoderOptions`.
+        impl<T: $io, M: crate::machine::Machine + crate::inspect::Inspect> Decoder<T, M> {
+            /// A decoder with the options of its format, which the decoder's alias links to.
             ///
             /// # Errors
             /// If an option is invalid, or the options alone show the memory limit to be too low.
@@ -86,8 +94,12 @@ macro_rules! constructors {
                 Self::wrap(io, BoxedDecoder::build::<M>(&Default::default()))
             }
 
-            /// The same as [`new`](Self::new), under the name that xz2 has for it.
+            /// The same as [`new`](Self::new), under the name that xz2 has for it. As in xz2, an
+            /// `XzDecoder` that is read from then detects the format, so it accepts .lzma and .lz too.
             pub fn new_multi_decoder(io: T) -> Self {
+                if $is_reader && M::IS_XZ {
+                    return Self::wrap(io, BoxedDecoder::new(Ok(crate::AutoDecoder::default())));
+                }
                 Self::new(io)
             }
 
@@ -111,7 +123,7 @@ macro_rules! constructors {
         impl<T: $io> XzEncoder<T> {
             /// Runs a [`Stream`](crate::stream::Stream), of any format.
             pub fn new_stream(io: T, stream: crate::stream::Stream) -> Self {
-                Self::wrap(io, BoxedEncoder::new(Ok(stream.into_engine())))
+                Self::wrap(io, stream.into_engine().into_encoder())
             }
         }
 
@@ -119,7 +131,7 @@ macro_rules! constructors {
         impl<T: $io> XzDecoder<T> {
             /// Runs a [`Stream`](crate::stream::Stream), of any format.
             pub fn new_stream(io: T, stream: crate::stream::Stream) -> Self {
-                Self::wrap(io, BoxedDecoder::new(Ok(stream.into_engine())))
+                Self::wrap(io, stream.into_engine().into_decoder())
             }
         }
     };
@@ -136,6 +148,17 @@ macro_rules! totals {
         /// The count of bytes that have come out of the coder.
         pub fn total_out(&self) -> u64 {
             self.inner.total_out()
+        }
+    };
+}
+
+/// What a `Decoder` tells about its input.
+macro_rules! decoder_findings {
+    () => {
+        crate::inspect::findings_getters!();
+
+        fn findings(&self) -> crate::inspect::Findings {
+            self.inner.coder().findings()
         }
     };
 }
@@ -162,4 +185,4 @@ macro_rules! reader_io {
     };
 }
 
-pub(crate) use {constructors, reader_io, totals};
+pub(crate) use {constructors, decoder_findings, reader_io, totals};

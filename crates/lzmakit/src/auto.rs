@@ -2,132 +2,10 @@ use alloc::boxed::Box;
 use core::fmt;
 use core::ops::Range;
 
+use crate::inspect::{Findings, Inspect, findings_getters};
 use crate::{
-    Decode, Error, ErrorKind, Foreign, Format, Input, Limits, Result, Status, Step, Threads,
+    AutoDecoderOptions, Decode, Error, ErrorKind, Foreign, Format, Input, Result, Status, Step,
 };
-
-/// The options of an [`AutoDecoder`]: those that the formats have in common.
-#[derive(Clone, Debug)]
-pub struct AutoDecoderOptions {
-    limits: Limits,
-    threads: Threads,
-    threading_memory: u64,
-    single_stream: bool,
-    ignore_check: bool,
-}
-
-impl AutoDecoderOptions {
-    /// Every stream, verified, on one thread and with no limits.
-    pub const fn new() -> Self {
-        Self {
-            limits: Limits::NONE,
-            threads: Threads::ONE,
-            threading_memory: u64::MAX,
-            single_stream: false,
-            ignore_check: false,
-        }
-    }
-
-    /// Caps memory and output.
-    #[must_use]
-    pub const fn with_limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
-    }
-
-    /// Sets the most threads to use. A .lzma file needs only one.
-    #[must_use]
-    pub const fn with_threads(self, threads: Threads) -> Self {
-        Self { threads, ..self }
-    }
-
-    /// Uses only as many threads as fit in `bytes` of memory. Unlike the memory limit, this never
-    /// makes decoding fail.
-    #[must_use]
-    pub const fn with_threading_memory(self, bytes: u64) -> Self {
-        Self { threading_memory: bytes, ..self }
-    }
-
-    /// Stops on the last byte of the first stream and leaves what follows unread.
-    #[must_use]
-    pub const fn with_single_stream(self) -> Self {
-        Self { single_stream: true, ..self }
-    }
-
-    /// Skips the integrity check of the data, for salvaging.
-    #[must_use]
-    pub const fn with_ignored_check(self) -> Self {
-        Self { ignore_check: true, ..self }
-    }
-
-    /// The caps on memory and output.
-    pub const fn limits(&self) -> Limits {
-        self.limits
-    }
-
-    /// The most threads to use.
-    pub const fn threads(&self) -> Threads {
-        self.threads
-    }
-
-    /// The memory beyond which no more threads are used.
-    pub const fn threading_memory(&self) -> u64 {
-        self.threading_memory
-    }
-
-    /// Whether decoding stops after one stream.
-    pub const fn is_single_stream(&self) -> bool {
-        self.single_stream
-    }
-
-    /// Whether the integrity check is skipped.
-    pub const fn ignores_check(&self) -> bool {
-        self.ignore_check
-    }
-
-    /// The decoder of one format, with these options.
-    pub(crate) fn decoder(&self, format: Format) -> Result<Box<dyn Decode + Send>> {
-        /// Sets the switches that are on. The formats' options share these names but no trait.
-        #[allow(unused_macros, reason = "a build may have no format")]
-        macro_rules! switched {
-            ($options:expr, $($switch:ident => $setter:ident),+) => {{
-                let options = $options.with_limits(self.limits);
-                $(let options = if self.$switch { options.$setter() } else { options };)+
-                options
-            }};
-        }
-        match format {
-            #[cfg(feature = "xz")]
-            Format::Xz => Ok(Box::new(crate::xz::XzDecoder::new(&switched!(
-                crate::xz::XzDecoderOptions::new()
-                    .with_threads(self.threads)
-                    .with_threading_memory(self.threading_memory),
-                single_stream => with_single_stream,
-                ignore_check => with_ignored_check
-            ))?)),
-            #[cfg(feature = "lzip")]
-            Format::Lzip => Ok(Box::new(crate::lzip::LzipDecoder::new(&switched!(
-                crate::lzip::LzipDecoderOptions::new()
-                    .with_threads(self.threads)
-                    .with_threading_memory(self.threading_memory),
-                single_stream => with_single_stream,
-                ignore_check => with_ignored_check
-            ))?)),
-            #[cfg(feature = "lzma")]
-            Format::Lzma => Ok(Box::new(crate::lzma::LzmaDecoder::new(&switched!(
-                crate::lzma::LzmaDecoderOptions::new(),
-                single_stream => with_single_stream
-            ))?)),
-            #[allow(unreachable_patterns, reason = "a build may have every format")]
-            _ => Err(Error::new(ErrorKind::Unsupported, "this format was left out of the build")),
-        }
-    }
-}
-
-impl Default for AutoDecoderOptions {
-    fn default() -> Self {
-        Self::new()
-    }
-}
 
 /// Decodes .xz, .lzma or .lz, whichever the input starts as. For a [`Foreign`] format its error
 /// says which.
@@ -141,13 +19,14 @@ impl Default for AutoDecoderOptions {
 #[derive(Default)]
 pub struct AutoDecoder {
     options: AutoDecoderOptions,
-    /// Shorter than a whole stream of any format, so none of it is ever owed back to the caller.
+    /// The bytes that were taken for detection. Every whole stream is longer, so none of them can
+    /// belong to what follows it.
     prefix: [u8; Format::PREFIX_LEN],
     /// The part of the prefix that has come and that the decoder has not read.
     unread: Range<usize>,
-    verdict: Option<Result<Format>>,
+    detected: Option<Result<Format>>,
     /// Outlives a reset, in case the next input is of the same format.
-    decoder: Option<(Format, Box<dyn Decode + Send>)>,
+    decoder: Option<(Format, Box<dyn Inspect + Send>)>,
 }
 
 impl AutoDecoder {
@@ -159,14 +38,12 @@ impl AutoDecoder {
         Ok(Self { options: options.clone(), ..Self::default() })
     }
 
-    /// The format, once enough input has come to tell.
-    pub fn format(&self) -> Option<Format> {
-        self.verdict?.ok()
-    }
+    findings_getters!();
 
     fn choose_decoder(&mut self) -> Result<Format> {
         let prefix = &self.prefix[..self.unread.end];
-        let format = Format::detect(prefix).ok_or_else(|| unrecognised(prefix))?;
+        let format = self.options.format().or_else(|| Format::detect(prefix));
+        let format = format.ok_or_else(|| unrecognised(prefix))?;
         let mut decoder = match self.decoder.take() {
             Some((kept, decoder)) if kept == format => decoder,
             _ => self.options.decoder(format)?,
@@ -190,15 +67,17 @@ fn unrecognised(prefix: &[u8]) -> Error {
 impl Decode for AutoDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
         let mut read = 0;
-        if self.verdict.is_none() {
+        if self.detected.is_none() && self.options.format().is_some() {
+            self.detected = Some(self.choose_decoder());
+        } else if self.detected.is_none() {
             read = input.len().min(Format::PREFIX_LEN - self.unread.end);
             self.prefix[self.unread.end..][..read].copy_from_slice(&input[..read]);
             self.unread.end += read;
             if self.unread.end == Format::PREFIX_LEN || end == Input::Ends {
-                self.verdict = Some(self.choose_decoder());
+                self.detected = Some(self.choose_decoder());
             }
         }
-        match (self.verdict, &mut self.decoder) {
+        match (self.detected, &mut self.decoder) {
             (Some(Ok(_)), Some((_, decoder))) => {
                 let mut written = 0;
                 if !self.unread.is_empty() {
@@ -218,8 +97,24 @@ impl Decode for AutoDecoder {
         }
     }
 
+    fn take_ready(&mut self) -> &[u8] {
+        match (self.detected, &mut self.decoder) {
+            (Some(Ok(_)), Some((_, decoder))) => decoder.take_ready(),
+            _ => &[],
+        }
+    }
+
     fn reset(&mut self) {
-        (self.unread, self.verdict) = (0..0, None);
+        (self.unread, self.detected) = (0..0, None);
+    }
+}
+
+impl Inspect for AutoDecoder {
+    fn findings(&self) -> Findings {
+        match (self.detected, &self.decoder) {
+            (Some(Ok(_)), Some((_, decoder))) => decoder.findings(),
+            _ => Findings::default(),
+        }
     }
 }
 

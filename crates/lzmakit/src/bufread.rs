@@ -17,12 +17,12 @@
 use core::marker::PhantomData;
 use std::io::{self, BufRead, Read};
 
-use crate::adapter::{constructors, reader_io, totals};
+use crate::adapter::{constructors, decoder_findings, reader_io, totals};
 use crate::machine::BoxedDecoder;
 #[cfg(feature = "encoder")]
 use crate::machine::BoxedEncoder;
 
-constructors!(BufRead);
+constructors!(BufRead, is_reader: true);
 
 macro_rules! buffered_reader {
     ($(#[$doc:meta])* $coder:ident, $adapter:ident, $boxed:ty) => {
@@ -34,7 +34,7 @@ macro_rules! buffered_reader {
         }
 
         impl<R, M> $coder<R, M> {
-            pub(crate) fn wrap(source: R, machine: $boxed) -> Self {
+            fn wrap(source: R, machine: $boxed) -> Self {
                 Self { inner: crate::io::$adapter::new(source, machine), format: PhantomData }
             }
 
@@ -74,4 +74,8 @@ buffered_reader! {
 buffered_reader! {
     /// Reads decoded data from a compressed source. Use it by an alias, such as [`XzDecoder`].
     Decoder, DecodeReader, BoxedDecoder
+}
+
+impl<R, M> Decoder<R, M> {
+    decoder_findings!();
 }

@@ -38,6 +38,25 @@ impl Format {
         by_magic.map(|&(format, _)| format).or_else(|| is_lzma().then_some(Self::Lzma))
     }
 
+    /// As [`detect`](Self::detect), for a file that is said to be .lzma, by its name or by the user.
+    /// Any valid .lzma header then counts, however unusual, unless the file has another format's
+    /// magic bytes.
+    ///
+    /// ```
+    /// use lzmakit::Format;
+    ///
+    /// // No usual encoder writes a dictionary size of 0x1234567.
+    /// let header = b"\x5D\x67\x45\x23\x01\xFF\xFF\xFF\xFF\xFF\xFF\xFF\x7F";
+    /// assert_eq!(Format::detect(header), None);
+    /// assert_eq!(Format::detect_expecting_lzma(header), Some(Format::Lzma));
+    /// ```
+    #[cfg(feature = "lzma")]
+    pub fn detect_expecting_lzma(prefix: &[u8]) -> Option<Self> {
+        let is_lzma =
+            || Foreign::detect(prefix).is_none() && crate::lzma::Header::parse(prefix).is_ok();
+        Self::detect(prefix).or_else(|| is_lzma().then_some(Self::Lzma))
+    }
+
     /// Whether `file`, too short to be detected, may be the start of a longer one that would be.
     #[cfg(feature = "alloc")]
     pub(crate) fn may_be_cut_short(file: &[u8]) -> bool {

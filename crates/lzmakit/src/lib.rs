@@ -41,18 +41,16 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
-//! # From strangers
+//! # Untrusted input
 //!
 //! Memory follows the real data and not what a header claims; [`Limits`] cap both it and the output.
 //!
 //! ```
-//! use lzmakit::{AutoDecoderOptions, Error, ErrorKind, Limits};
+//! use lzmakit::{Error, ErrorKind, Limits};
 //!
 //! let bomb = lzmakit::encode_all(&[0; 100_000][..], 0)?;
 //! let limits = Limits::NONE.with_memory(100 << 20).with_output(1000);
-//! let options = AutoDecoderOptions::new().with_limits(limits);
-//! let decoder = lzmakit::read::AutoDecoder::with_options(&bomb[..], &options)?;
-//! let error = Error::from_io(&std::io::read_to_string(decoder).unwrap_err());
+//! let error = Error::from_io(&lzmakit::decode_all_with_limits(&bomb[..], limits).unwrap_err());
 //! assert_eq!(error.unwrap().kind(), ErrorKind::OutputLimit { limit: 1000 });
 //! # Ok::<(), std::io::Error>(())
 //! ```
@@ -83,7 +81,9 @@
 //! | `xz2-compat` | [`stream`], for programs written for the xz2 or liblzma crates | yes |
 //! | `bytes` | `decode_buf` and `encode_buf` | no |
 //! | `tokio`, `futures-io` | `AsyncRead` and `AsyncWrite` in [`io`] | no |
+//! | `static`, `parallel` and the other features of xz2 and liblzma | the default features | no |
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 
@@ -96,10 +96,14 @@ extern crate std;
 mod adapter;
 #[cfg(feature = "alloc")]
 mod auto;
+#[cfg(feature = "alloc")]
+mod auto_options;
 #[cfg(feature = "std")]
 pub mod bufread;
 mod foreign;
 mod format;
+#[cfg(feature = "alloc")]
+mod inspect;
 #[cfg(feature = "std")]
 mod machine;
 #[cfg(feature = "std")]
@@ -111,8 +115,6 @@ pub mod stream;
 #[cfg(feature = "std")]
 pub mod write;
 
-#[cfg(feature = "alloc")]
-pub use auto::{AutoDecoder, AutoDecoderOptions};
 pub use foreign::Foreign;
 pub use format::Format;
 #[cfg(feature = "7z")]
@@ -141,3 +143,5 @@ pub use lzmakit_stream::{decode_to_vec, encode_to_vec};
 pub use lzmakit_xz as xz;
 #[cfg(feature = "std")]
 pub use one_call::*;
+#[cfg(feature = "alloc")]
+pub use {auto::AutoDecoder, auto_options::AutoDecoderOptions};

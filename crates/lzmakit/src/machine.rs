@@ -4,6 +4,7 @@ use core::fmt;
 use std::boxed::Box;
 use std::sync::{Mutex, PoisonError};
 
+use crate::inspect::{Findings, Inspect};
 use crate::{Decode, Encode, Flush, Input, Result, Step};
 
 /// A machine that is made from options.
@@ -14,14 +15,18 @@ pub trait Machine: Sized + Send + 'static {
     /// Its `new`.
     fn build(options: &Self::Options) -> Result<Self>;
 
-    /// Whether it stops at bytes that are no error, and that nobody asked to get back.
+    /// Whether a writer discards what is written after the decoder has stopped. Otherwise it takes
+    /// no more bytes, so that the caller can keep them.
     fn ignores_trailing_data(_: &Self::Options) -> bool {
         false
     }
 }
 
 /// A decoder whose format says all that it needs to know.
-pub trait SelfDescribing: Machine<Options: Default> + Decode {
+pub trait SelfDescribing: Machine<Options: Default> + Inspect {
+    /// Whether this is `XzDecoder`, whose `new_multi_decoder` readers detect the format in xz2.
+    const IS_XZ: bool = false;
+
     /// The default options, on every core.
     fn parallel_options() -> Self::Options;
 }
@@ -65,9 +70,11 @@ machines! {
 }
 
 macro_rules! threaded_decoders {
-    ($($(#[$cfg:meta])* $machine:ty;)+) => {$(
+    ($($(#[$cfg:meta])* $machine:ty $(, is_xz: $is_xz:literal)?;)+) => {$(
         $(#[$cfg])*
         impl SelfDescribing for $machine {
+            $(const IS_XZ: bool = $is_xz;)?
+
             fn parallel_options() -> Self::Options {
                 Self::Options::default().with_threads(crate::Threads::available())
             }
@@ -78,7 +85,7 @@ macro_rules! threaded_decoders {
 threaded_decoders! {
     crate::AutoDecoder;
     #[cfg(feature = "xz")]
-    crate::xz::XzDecoder;
+    crate::xz::XzDecoder, is_xz: true;
     #[cfg(feature = "lzip")]
     crate::lzip::LzipDecoder;
 }
@@ -92,24 +99,29 @@ impl SelfDescribing for crate::lzma::LzmaDecoder {
 
 /// Any machine, or the error that making it gave, which then comes at first use.
 ///
-/// The mutex is never locked. It makes readers and writers `Sync` and unwind-safe, as xz2's are.
+/// The mutex makes readers and writers `Sync` and unwind-safe, as xz2's are. Coding never locks it.
 pub(crate) struct Boxed<T: ?Sized> {
     machine: Result<Mutex<Box<T>>>,
     pub(crate) ignores_trailing_data: bool,
 }
 
-pub(crate) type BoxedDecoder = Boxed<dyn Decode + Send>;
+pub(crate) type BoxedDecoder = Boxed<dyn Inspect + Send>;
 #[cfg(feature = "encoder")]
 pub(crate) type BoxedEncoder = Boxed<dyn Encode + Send>;
 
 impl BoxedDecoder {
-    pub(crate) fn new(decoder: Result<impl Decode + Send + 'static>) -> Self {
+    pub(crate) fn new(decoder: Result<impl Inspect + Send + 'static>) -> Self {
         Self::holding(decoder.map(|decoder| Box::new(decoder) as _))
     }
 
-    pub(crate) fn build<M: Machine + Decode>(options: &M::Options) -> Self {
+    pub(crate) fn build<M: Machine + Inspect>(options: &M::Options) -> Self {
         let ignores_trailing_data = M::ignores_trailing_data(options);
         Self { ignores_trailing_data, ..Self::new(M::build(options)) }
+    }
+
+    pub(crate) fn findings(&self) -> Findings {
+        let Ok(machine) = &self.machine else { return Findings::default() };
+        machine.lock().unwrap_or_else(PoisonError::into_inner).findings()
     }
 }
 
@@ -121,7 +133,7 @@ impl BoxedEncoder {
 }
 
 impl<T: ?Sized> Boxed<T> {
-    fn holding(machine: Result<Box<T>>) -> Self {
+    pub(crate) fn holding(machine: Result<Box<T>>) -> Self {
         Self { machine: machine.map(Mutex::new), ignores_trailing_data: false }
     }
 

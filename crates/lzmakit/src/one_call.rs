@@ -2,17 +2,27 @@ use std::io::{self, Read, Write};
 use std::vec::Vec;
 
 use crate::adapter::BUFFER_SIZE;
-use crate::read;
+use crate::{AutoDecoderOptions, Limits, read};
 
 const FIRST_ROOM: usize = 8 << 10;
 
 /// Decodes all of `source`, which may be .xz, .lzma or .lz. There is no limit on the output: for
-/// data from strangers, use [`read::AutoDecoder`] with [`Limits`](crate::Limits).
+/// untrusted data, use [`decode_all_with_limits`].
 ///
 /// # Errors
 /// Those of the source, and an [`Error`](crate::Error) if the data is not valid.
 pub fn decode_all<R: Read>(source: R) -> io::Result<Vec<u8>> {
     collect(read::AutoDecoder::new(source))
+}
+
+/// As [`decode_all`], within `limits`. The memory limit is the decoder's: the returned vector is
+/// bounded by the output limit.
+///
+/// # Errors
+/// As [`decode_all`], and if the data exceeds a limit.
+pub fn decode_all_with_limits<R: Read>(source: R, limits: Limits) -> io::Result<Vec<u8>> {
+    let options = AutoDecoderOptions::new().with_limits(limits);
+    collect(read::AutoDecoder::with_options(source, &options)?)
 }
 
 /// Decodes all of `source`, which may be .xz, .lzma or .lz, into `sink`.
@@ -55,7 +65,7 @@ pub fn copy_encode<R: Read, W: Write>(source: R, sink: W, level: u32) -> io::Res
     copy(read::XzEncoder::new(source, level), sink)
 }
 
-/// The size that an .xz file decodes to, by the word of its indexes.
+/// The size that an .xz file decodes to, according to its indexes.
 ///
 /// # Errors
 /// As [`Index::read`](crate::xz::Index::read).

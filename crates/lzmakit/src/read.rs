@@ -1,6 +1,6 @@
 //! Coders that are read from, over a [`Read`].
 //!
-//! They read ahead into a buffer. To keep the bytes after a stream, use [`bufread`].
+//! They read ahead into a buffer. To keep the bytes after a stream, use [`bufread`](crate::bufread).
 //!
 //! ```
 //! use lzmakit::read::{AutoDecoder, LzipEncoder};
@@ -10,28 +10,29 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+use core::marker::PhantomData;
 use std::io::{self, BufReader, Read};
 
-use crate::adapter::{BUFFER_SIZE, constructors, reader_io, totals};
-use crate::bufread;
+use crate::adapter::{BUFFER_SIZE, constructors, decoder_findings, reader_io, totals};
 use crate::machine::BoxedDecoder;
 #[cfg(feature = "encoder")]
 use crate::machine::BoxedEncoder;
 
-constructors!(Read);
+constructors!(Read, is_reader: true);
 
 macro_rules! buffering_reader {
-    ($(#[$doc:meta])* $coder:ident, $boxed:ty) => {
+    ($(#[$doc:meta])* $coder:ident, $adapter:ident, $boxed:ty) => {
         $(#[$doc])*
         #[derive(Debug)]
         pub struct $coder<R, M> {
-            inner: bufread::$coder<BufReader<R>, M>,
+            inner: crate::io::$adapter<BufReader<R>, $boxed>,
+            format: PhantomData<fn() -> M>,
         }
 
         impl<R: Read, M> $coder<R, M> {
             fn wrap(source: R, machine: $boxed) -> Self {
                 let source = BufReader::with_capacity(BUFFER_SIZE, source);
-                Self { inner: bufread::$coder::wrap(source, machine) }
+                Self { inner: crate::io::$adapter::new(source, machine), format: PhantomData }
             }
 
             /// Starts afresh on another source, keeping the coder's allocations. Returns the old
@@ -67,10 +68,14 @@ macro_rules! buffering_reader {
 #[cfg(feature = "encoder")]
 buffering_reader! {
     /// Reads compressed data from a plain source. Use it by an alias, such as [`XzEncoder`].
-    Encoder, BoxedEncoder
+    Encoder, EncodeReader, BoxedEncoder
 }
 
 buffering_reader! {
     /// Reads decoded data from a compressed source. Use it by an alias, such as [`XzDecoder`].
-    Decoder, BoxedDecoder
+    Decoder, DecodeReader, BoxedDecoder
+}
+
+impl<R, M> Decoder<R, M> {
+    decoder_findings!();
 }

@@ -1,7 +1,8 @@
 //! Coders that are written to, over a [`Write`].
 //!
-//! Dropping one finishes its stream, except after an error or during a panic. Call `finish` to
-//! see errors: only then can a decoder tell that its input was cut short.
+//! Dropping one finishes its stream, except during a panic, or after an error that was not retried
+//! with success. Call `finish` to see errors: only then can a decoder tell that its input was
+//! cut short.
 //!
 //! ```
 //! use std::io::Write;
@@ -18,12 +19,12 @@
 use core::marker::PhantomData;
 use std::io::{self, Read, Write};
 
-use crate::adapter::{constructors, totals};
+use crate::adapter::{constructors, decoder_findings, totals};
 use crate::machine::BoxedDecoder;
 #[cfg(feature = "encoder")]
 use crate::machine::BoxedEncoder;
 
-constructors!(Write);
+constructors!(Write, is_reader: false);
 
 /// The liblzma crate's name for an encoder that finishes on drop, as every one here does.
 #[cfg(feature = "xz2-compat")]
@@ -153,4 +154,8 @@ impl<W: Write, M> Encoder<W, M> {
     pub fn end_block(&mut self) -> io::Result<()> {
         self.inner.end_block()
     }
+}
+
+impl<W: Write, M> Decoder<W, M> {
+    decoder_findings!();
 }

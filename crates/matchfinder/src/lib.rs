@@ -22,6 +22,7 @@
 //! # Ok::<(), lzmakit_matchfinder::OutOfMemory>(())
 //! ```
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -56,7 +56,8 @@ pub enum Flush {
 ///
 /// The bytes, the error and the count of bytes read are the same for every way of cutting the
 /// input and the output into slices. Only that count may vary, and only where a decoder stops while
-/// it is reading ahead: with threads at any error, and with filters at the output limit.
+/// it is reading ahead: with threads at any error, with filters at the output limit, and in the
+/// data after the last member of an .lz file.
 ///
 /// After an error or [`Status::Done`], every call repeats it.
 pub trait Decode {
@@ -70,8 +71,8 @@ pub trait Decode {
     /// Returns to the state of a new decoder with the same options, keeping allocations.
     fn reset(&mut self);
 
-    /// Delivers the next output without a copy, if some lies ready in a buffer of the decoder's.
-    /// A call to `decode` with no room lets threads make more ready.
+    /// Delivers the next output without a copy, if a thread has already decoded it into a buffer.
+    /// To keep the threads supplied with input, call `decode` with an empty output in between.
     #[doc(hidden)]
     fn take_ready(&mut self) -> &[u8] {
         &[]

@@ -1,4 +1,4 @@
-//! One face for decoders and encoders, so that each driver is written once.
+//! One trait over decoders and encoders, so that each driver is written once.
 
 use crate::{Decode, Encode, Flush, Input, Step};
 

@@ -22,6 +22,7 @@
 //! }
 //! ```
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 
@@ -32,6 +33,7 @@ extern crate std;
 
 #[cfg(feature = "bytes")]
 mod buf;
+mod common_options;
 mod contract;
 #[cfg(feature = "alloc")]
 #[cfg_attr(not(feature = "std"), allow(dead_code, unreachable_pub))]
@@ -48,6 +50,8 @@ mod to_vec;
 
 #[cfg(feature = "bytes")]
 pub use buf::{decode_buf, encode_buf};
+#[doc(hidden)]
+pub use common_options::{CommonOptions, TrailingData};
 pub use contract::{Decode, Encode, Flush, Input, Status, Step};
 pub use error::{Error, ErrorKind, Result};
 pub use limits::Limits;

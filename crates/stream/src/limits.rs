@@ -1,6 +1,6 @@
 use crate::{Error, ErrorKind, Result};
 
-/// Caps on what a decoder may spend. The default is no cap: memory follows the real data.
+/// Caps on a decoder's memory and output. The default is no cap: memory follows the real data.
 ///
 /// ```
 /// let limits = lzmakit_stream::Limits::NONE.with_memory(100 << 20).with_output(1 << 30);

@@ -1,6 +1,8 @@
 use alloc::vec::Vec;
 
 /// Bytes that a coder has produced and its caller has not yet had room for.
+///
+/// `sent <= bytes.len()`: the buffer is only appended to.
 #[derive(Clone, Debug, Default)]
 pub struct Outbox {
     bytes: Vec<u8>,
@@ -15,6 +17,7 @@ impl Outbox {
 
     /// Moves as much as fits to the front of `output`, and returns the count.
     pub fn send(&mut self, output: &mut [u8]) -> usize {
+        debug_assert!(self.sent <= self.bytes.len());
         let waiting = &self.bytes[self.sent..];
         let count = waiting.len().min(output.len());
         output[..count].copy_from_slice(&waiting[..count]);

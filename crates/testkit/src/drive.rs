@@ -39,6 +39,16 @@ pub struct Decoded {
 }
 
 impl Decoded {
+    /// Takes the count of `whole`, if this run differs only by the first bytes of data after an .lz
+    /// file. A decoder has to read those if a slice ends before it can tell them from a damaged header.
+    #[must_use]
+    pub fn allowing_lzip_overread(self, input: &[u8], whole: &Self) -> Self {
+        let is_overread = input.starts_with(b"LZIP")
+            && whole.result.is_ok()
+            && (whole.read..whole.read + 6).contains(&self.read);
+        if is_overread { Self { read: whole.read, ..self } } else { self }
+    }
+
     /// The bytes of a run that must have succeeded.
     #[track_caller]
     pub fn unwrap(self) -> Vec<u8> {
@@ -74,7 +84,8 @@ pub fn decode_every_way(decoder: &mut impl Decode, input: &[u8]) -> Decoded {
     let whole = decode(decoder, input, Split::Whole);
     for split in [Split::Bytes, Split::Random(input.len() as u64)] {
         decoder.reset();
-        assert_eq!(decode(decoder, input, split), whole, "{split:?}");
+        let again = decode(decoder, input, split).allowing_lzip_overread(input, &whole);
+        assert_eq!(again, whole, "{split:?}");
     }
     whole
 }

@@ -10,6 +10,7 @@
 //!
 //! The coders do no I/O; `lzmakit_stream::io` turns them into readers and writers.
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -30,6 +30,7 @@ pub(super) fn run(folder: &Path, set: &str, report: &mut Report) -> Result<()> {
         });
         check("byte at a time", &|| {
             let (whole, bytewise) = (read(1, Split::Whole)?, read(1, Split::Bytes)?);
+            let bytewise = bytewise.allowing_lzip_overread(&bytes, &whole);
             ensure!(
                 whole.read == bytewise.read,
                 "read {} bytes, not {}",

@@ -1,15 +1,17 @@
 //! The calling thread's side of the jobs.
 
+use core::mem;
 use std::collections::VecDeque;
 use std::panic::resume_unwind;
 use std::sync::{Arc, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::vec::Vec;
 
-use lzmakit_stream::{Decode, Input, Result, Status, Threads};
+use lzmakit_stream::{Result, Threads};
 
-use super::PieceCost;
-use super::worker::{BUFFER_SIZE, Buffer, Job, MIN_QUEUE, Shared, State};
+use super::buffer::{BUFFER_SIZE, Buffer, HEADROOM, system_has};
+use super::worker::{Closing, Job, MIN_QUEUE, Outcome, Shared, SizedDecoder, State, Stop};
+use super::{PieceCost, PieceDecoder, Threading};
 
 /// Buffers of a job beyond its allowance: the least queues, and one in use at each end of each.
 const EXTRA_BUFFERS: u64 = 2 * MIN_QUEUE as u64 + 4;
@@ -28,89 +30,146 @@ pub(super) enum Awaited {
     Output,
 }
 
-/// Pieces in the order of the input, and the threads that decode them. Dropping this stops and joins the threads.
+/// Why [`Jobs::receive`] returned.
+pub(super) enum Received<D> {
+    /// No more output is ready.
+    Nothing,
+    /// More output is ready than there was room for.
+    MoreOutput,
+    /// The data has ended, or has a fault.
+    Final(Result<()>),
+    /// No job is left, and the calling thread has to go on.
+    Handback(Handback<D>),
+}
+
+/// The decoder of a job that stopped, and all the input that was scanned past its position.
+pub(super) struct Handback<D> {
+    pub(super) decoder: D,
+    pub(super) input: VecDeque<Buffer>,
+    pub(super) stop: Stop,
+    /// The most memory that the decoder needs for that input.
+    pub(super) memory: u64,
+}
+
+/// The memory that is set aside for one job.
+#[derive(Clone, Copy)]
+struct Reservation {
+    decoder: u64,
+    total: u64,
+}
+
+/// The jobs in the order of the input, and their workers. Dropping this stops and joins the workers.
+///
+/// There is one reservation for each job, and their totals add up to at most `budget`.
 pub(super) struct Jobs<D> {
     shared: Arc<Shared<D>>,
     handles: Vec<JoinHandle<()>>,
-    /// The memory set aside for each job in the queue.
-    reserved: VecDeque<u64>,
-    threads: Threads,
+    reservations: VecDeque<Reservation>,
+    /// The most workers. It halves whenever the system refuses memory, and at one no job starts.
+    threads: usize,
     budget: u64,
     /// The output being delivered.
-    buffer: Buffer,
-    /// The input that a recalled job left.
-    unread: VecDeque<Buffer>,
+    delivering: Buffer,
+    /// An empty buffer, so that input that has been scanned can always be queued.
+    next_input: Option<Buffer>,
 }
 
 fn memory_of(cost: PieceCost) -> u64 {
     cost.decoder.saturating_add(cost.backlog).saturating_add(EXTRA_BUFFERS * BUFFER_SIZE as u64)
 }
 
-impl<D: Decode + Send + 'static> Jobs<D> {
-    pub(super) fn new(threads: Threads, budget: u64) -> Self {
+fn buffers_in(bytes: u64) -> usize {
+    usize::try_from(bytes / BUFFER_SIZE as u64).unwrap_or(usize::MAX)
+}
+
+impl<D: PieceDecoder> Jobs<D> {
+    pub(super) fn new(threading: Threading) -> Self {
         Self {
             shared: Arc::new(Shared::new()),
             handles: Vec::new(),
-            reserved: VecDeque::new(),
-            threads,
-            budget,
-            buffer: Buffer::default(),
-            unread: VecDeque::new(),
+            reservations: VecDeque::new(),
+            threads: threading.threads.get(),
+            budget: threading.memory,
+            delivering: Buffer::default(),
+            next_input: None,
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.reservations.len()
+    }
+
     pub(super) fn is_empty(&self) -> bool {
-        self.reserved.is_empty()
+        self.reservations.is_empty()
     }
 
-    pub(super) fn has_only_one(&self) -> bool {
-        self.reserved.len() == 1
-    }
-
-    /// Whether a job of this cost may start now.
-    pub(super) fn has_room_for(&self, cost: PieceCost) -> bool {
-        self.admits(&self.shared.lock(), cost)
+    /// Whether a job of this cost may start now, as far as the budget and the system allow.
+    pub(super) fn has_room_for(&mut self, cost: PieceCost) -> bool {
+        if !self.admits(&self.shared.lock(), cost) {
+            return false;
+        }
+        let is_granted = system_has(STACK_SIZE + HEADROOM);
+        if !is_granted {
+            self.use_less_memory();
+        }
+        is_granted
     }
 
     fn admits(&self, state: &State<D>, cost: PieceCost) -> bool {
+        debug_assert_eq!(state.jobs.len(), self.reservations.len());
         let busy = state.jobs.iter().filter(|job| job.outcome.is_none()).count();
-        // So that no core is idle, one job stands ready, and finished ones wait behind a slow one.
-        busy <= self.threads.get()
-            && state.jobs.len() / 3 < self.threads.get()
+        // So that no core is idle, one job more than there are threads may be unfinished, and
+        // finished jobs may queue behind a slow one, up to three for each thread.
+        self.threads > 1
+            && busy <= self.threads
+            && state.jobs.len() / 3 < self.threads
             && memory_of(cost) <= self.free_memory()
     }
 
     fn free_memory(&self) -> u64 {
-        self.budget - self.reserved.iter().sum::<u64>()
+        self.budget - self.reservations.iter().map(|reserved| reserved.total).sum::<u64>()
+    }
+
+    /// Acts on a refusal of memory. Says whether that freed any.
+    pub(super) fn use_less_memory(&mut self) -> bool {
+        self.threads = (self.threads / 2).max(1);
+        let mut state = self.shared.lock();
+        let (buffers, decoders) =
+            (mem::take(&mut state.spare_buffers), mem::take(&mut state.spare_decoders));
+        self.next_input.take().is_some() || !buffers.is_empty() || !decoders.is_empty()
+    }
+
+    /// Undoes [`use_less_memory`](Self::use_less_memory), for a new input.
+    pub(super) fn restore_threads(&mut self, threads: Threads) {
+        self.threads = threads.get();
     }
 
     /// A used decoder for a piece of this cost. Other spares are freed as far as the piece needs
     /// their memory.
     pub(super) fn spare_decoder(&mut self, cost: PieceCost) -> Option<D> {
         let mut state = self.shared.lock();
-        let decoder = state.spare_decoders.pop().filter(|&(_, memory)| memory <= cost.decoder);
+        let spare = state.spare_decoders.pop().filter(|spare| spare.memory <= cost.decoder);
         let mut free = self.free_memory().saturating_sub(memory_of(cost));
-        state
-            .spare_decoders
-            .retain(|&(_, memory)| free.checked_sub(memory).map(|f| free = f).is_some());
+        state.spare_decoders.retain(|other| {
+            let fits = other.memory <= free;
+            free -= if fits { other.memory } else { 0 };
+            fits
+        });
         // The new job will want its backlog's worth of buffers, and the others may want the rest.
-        let fits = if memory_of(cost) <= self.free_memory() { cost.backlog } else { 0 };
-        let kept = free.saturating_add(fits) / BUFFER_SIZE as u64;
-        state.spare_buffers.truncate(usize::try_from(kept).unwrap_or(usize::MAX));
-        decoder.map(|(decoder, _)| decoder)
+        let backlog = if memory_of(cost) <= self.free_memory() { cost.backlog } else { 0 };
+        state.spare_buffers.truncate(buffers_in(free.saturating_add(backlog)));
+        spare.map(|spare| spare.decoder)
     }
 
-    /// Starts a job, for which there is room. Gives the decoder back if the system refuses a thread.
+    /// Starts a job, for which there is room. Gives the decoder back if the system refuses a thread
+    /// and no other worker is there to take the job.
     pub(super) fn start(&mut self, decoder: D, cost: PieceCost) -> Option<D> {
+        let kept_input = self.room_for_kept_input(cost);
         let mut state = self.shared.lock();
-        let number = state.oldest + state.jobs.len() as u64;
-        // The last of a piece's input is still queued when most of its output is.
-        let buffers = cost.backlog / BUFFER_SIZE as u64 + MIN_QUEUE as u64;
-        let allowance = usize::try_from(buffers).unwrap_or(usize::MAX);
-        state.jobs.push_back(Job { allowance, ..Job::default() });
-        state.waiting.push_back((number, decoder, cost.decoder));
-        if state.threads_at_work < self.threads.get() {
-            state.threads_at_work += 1;
+        state.jobs.push_back(Job::new(buffers_in(cost.backlog + kept_input) + MIN_QUEUE));
+        state.waiting.push_back(SizedDecoder { decoder, memory: cost.decoder });
+        if state.workers < self.threads {
+            state.workers += 1;
             drop(state);
             self.handles.retain(|thread| !thread.is_finished());
             let shared = Arc::clone(&self.shared);
@@ -118,130 +177,149 @@ impl<D: Decode + Send + 'static> Jobs<D> {
                 Ok(thread) => self.handles.push(thread),
                 Err(_) => {
                     let mut state = self.shared.lock();
-                    state.threads_at_work -= 1;
-                    if state.threads_at_work == 0
-                        && let Some((_, decoder, _)) = state.waiting.pop_back()
+                    state.workers -= 1;
+                    if state.workers == 0
+                        && let Some(refused) = state.waiting.pop_back()
                     {
                         state.jobs.pop_back();
-                        return Some(decoder);
+                        return Some(refused.decoder);
                     }
                 }
             }
         }
-        self.reserved.push_back(memory_of(cost));
+        let total = memory_of(cost) + kept_input;
+        self.reservations.push_back(Reservation { decoder: cost.decoder, total });
         None
     }
 
-    /// How much input the newest job takes now.
-    pub(super) fn input_room(&self) -> usize {
-        if self.shared.lock().jobs.back().is_some_and(Job::takes_input) { BUFFER_SIZE } else { 0 }
+    /// What a job gets, on top of its cost, to keep its decoded input in. That is only memory that
+    /// no other job could use: without it the job merely pauses sooner, until it is the oldest.
+    fn room_for_kept_input(&self, cost: PieceCost) -> u64 {
+        let share = (self.budget / (self.threads as u64).saturating_add(1)).min(self.free_memory());
+        if self.is_empty() { 0 } else { share.saturating_sub(memory_of(cost)).min(cost.backlog) }
+    }
+
+    /// How much input the newest job takes now; `None` if the system has no memory for any.
+    pub(super) fn input_room(&mut self) -> Option<usize> {
+        if !self.shared.lock().jobs.back().is_some_and(Job::takes_input) {
+            return Some(0);
+        }
+        self.next_input = self.next_input.take().or_else(|| self.shared.empty_buffer());
+        self.next_input.as_ref().map(|_| BUFFER_SIZE)
     }
 
     /// Queues input for the newest job, no more than [`input_room`](Self::input_room).
     pub(super) fn feed(&mut self, mut input: &[u8]) {
         while !input.is_empty() {
-            let mut state = self.shared.lock();
-            let unfilled = state.jobs.back_mut().and_then(|job| {
-                job.input.back().filter(|buffer| buffer.len < BUFFER_SIZE)?;
+            let unfilled = self.with_newest(|job| {
+                job.input.back().filter(|buffer| buffer.len < buffer.bytes.len())?;
                 job.input.pop_back()
             });
-            let mut buffer = unfilled.unwrap_or_else(|| state.empty_buffer());
-            // The first touch of new memory is slow, and the jobs must not wait for it.
-            drop(state);
-            let part;
-            (part, input) = input.split_at(input.len().min(BUFFER_SIZE - buffer.len));
-            buffer.bytes[buffer.len..][..part.len()].copy_from_slice(part);
-            buffer.len += part.len();
-            if let Some(job) = self.shared.lock().jobs.back_mut() {
+            let buffer = unfilled.or_else(|| self.next_input.take());
+            let mut buffer = buffer.expect("input_room has set a buffer aside");
+            // The copy is made outside the lock, so that the workers do not wait for it.
+            input = buffer.append(input);
+            self.with_newest(|job| {
                 job.input.push_back(buffer);
                 job.is_caught_up = false;
-            }
+            });
         }
-        self.shared.wake_jobs.notify_all();
+        self.shared.wake_workers.notify_all();
     }
 
     /// Stops reading ahead in the newest job.
     pub(super) fn withdraw_allowance(&mut self) {
-        if let Some(job) = self.shared.lock().jobs.back_mut() {
-            job.allowance = 0;
-        }
+        self.with_newest(|job| job.allowance = 0);
     }
 
     /// Tells the newest job that it has had all its input.
-    pub(super) fn close(&mut self, end: Input) {
-        if let Some(job) = self.shared.lock().jobs.back_mut() {
-            job.closed = Some(end);
-        }
-        self.shared.wake_jobs.notify_all();
+    pub(super) fn close(&mut self, closing: Closing) {
+        self.with_newest(|job| job.closing = Some(closing));
+        self.shared.wake_workers.notify_all();
     }
 
-    /// Asks the only job to stop where it is.
-    pub(super) fn recall(&mut self) {
-        if let Some(job) = self.shared.lock().jobs.back_mut() {
-            job.is_recalled = true;
-        }
-        self.shared.wake_jobs.notify_all();
+    fn with_newest<T>(&self, work: impl FnOnce(&mut Job<D>) -> T) -> T {
+        work(self.shared.lock().jobs.back_mut().expect("input goes to a job only if there is one"))
     }
 
-    /// The decoder of the recalled job and the input that it left, once all its output is delivered.
-    pub(super) fn take_recalled(&mut self) -> Option<(D, VecDeque<Buffer>)> {
-        // It was the last to stop.
-        let (decoder, _) = self.shared.lock().spare_decoders.pop()?;
-        Some((decoder, core::mem::take(&mut self.unread)))
-    }
-
-    /// Appends what is ready to `output[..*written]`. Returns `NeedsOutput` if more is ready,
-    /// `NeedsInput` if not, or how the data ended.
-    pub(super) fn receive(&mut self, output: &mut [u8], written: &mut usize) -> Result<Status> {
+    /// Appends the output that is ready to `output[..*written]`.
+    pub(super) fn receive(&mut self, output: &mut [u8], written: &mut usize) -> Received<D> {
         loop {
-            let ready = self.buffer.unread();
+            let ready = self.delivering.unread();
             let count = ready.len().min(output.len() - *written);
             output[*written..][..count].copy_from_slice(&ready[..count]);
             *written += count;
-            self.buffer.start += count;
-            if self.buffer.start < self.buffer.len {
-                return Ok(Status::NeedsOutput);
+            self.delivering.start += count;
+            if !self.delivering.unread().is_empty() {
+                return Received::MoreOutput;
             }
             let mut state = self.shared.lock();
-            state.recycle(core::mem::take(&mut self.buffer));
-            let Some(job) = state.jobs.front_mut() else { return Ok(Status::NeedsInput) };
+            state.recycle(mem::take(&mut self.delivering));
+            let Some(job) = state.jobs.front_mut() else { return Received::Nothing };
             let was_full = !job.takes_output();
             if let Some(buffer) = job.output.pop_front() {
-                self.buffer = buffer;
+                self.delivering = buffer;
                 if was_full {
-                    self.shared.wake_jobs.notify_all();
+                    self.shared.wake_workers.notify_all();
                 }
                 continue;
             }
-            let Some(outcome) = job.outcome.take() else { return Ok(Status::NeedsInput) };
-            let (unread, is_recalled) = (core::mem::take(&mut job.input), job.is_recalled);
-            if is_recalled {
-                self.unread = unread;
-            } else {
-                unread.into_iter().for_each(|buffer| state.recycle(buffer));
-            }
-            state.jobs.pop_front();
-            state.oldest += 1;
+            let Some(outcome) = job.outcome.take() else { return Received::Nothing };
             drop(state);
-            self.reserved.pop_front();
             match outcome.unwrap_or_else(|panic| resume_unwind(panic)) {
-                Ok(Status::NeedsInput) => {}
-                ended => return ended,
+                Outcome::Cut => self.remove_oldest(),
+                Outcome::Final(result) => {
+                    self.remove_oldest();
+                    return Received::Final(result);
+                }
+                Outcome::Stopped(decoder, stop) => {
+                    return Received::Handback(self.hand_back(decoder, stop));
+                }
             }
         }
+    }
+
+    /// Removes the oldest job. The next one can no longer be dropped, so it frees its kept input.
+    fn remove_oldest(&mut self) {
+        let mut state = self.shared.lock();
+        let unread = state.jobs.pop_front().map(|job| job.input);
+        let kept = state.jobs.front_mut().map(|next| mem::take(&mut next.decoded_input));
+        for buffer in unread.into_iter().flatten().chain(kept.into_iter().flatten()) {
+            state.recycle(buffer);
+        }
+        state.oldest += 1;
+        drop(state);
+        self.reservations.pop_front();
+        self.shared.wake_workers.notify_all();
+    }
+
+    /// Drops all the jobs, and collects the input that follows the oldest one's `decoder`.
+    fn hand_back(&mut self, decoder: D, stop: Stop) -> Handback<D> {
+        self.stop_workers();
+        let mut state = self.shared.lock();
+        let mut input = VecDeque::new();
+        for (index, job) in state.jobs.drain(..).enumerate() {
+            debug_assert!(index > 0 || job.decoded_input.is_empty());
+            let buffers = job.decoded_input.into_iter().chain(job.input);
+            let rewind = |buffer| if index == 0 { buffer } else { Buffer { start: 0, ..buffer } };
+            input.extend(buffers.map(rewind).filter(|buffer| !buffer.unread().is_empty()));
+        }
+        state.is_cancelled = false;
+        let memory = self.reservations.drain(..).map(|reserved| reserved.decoder).max();
+        Handback { decoder, input, stop, memory: memory.unwrap_or(0) }
     }
 
     /// Delivers the rest of the buffer that [`receive`](Self::receive) had no room for.
     pub(super) fn take_ready(&mut self) -> &[u8] {
-        let Buffer { bytes, start, len } = &mut self.buffer;
-        &bytes[core::mem::replace(start, *len)..*len]
+        let Buffer { bytes, start, len } = &mut self.delivering;
+        &bytes[mem::replace(start, *len)..*len]
     }
 
     /// Whether all input so far has been decoded and delivered.
     pub(super) fn is_caught_up(&self) -> bool {
         let state = self.shared.lock();
-        let is_spent = |job: &Job| job.is_caught_up && job.output.is_empty();
-        state.jobs.len() == 1 && state.jobs.iter().all(is_spent)
+        let is_idle = |job: &Job<D>| job.is_caught_up && job.output.is_empty();
+        state.jobs.len() == 1 && state.jobs.iter().all(is_idle)
     }
 
     /// Blocks until there is something to [`receive`](Self::receive), or `awaited` has come.
@@ -263,12 +341,21 @@ impl<D: Decode + Send + 'static> Jobs<D> {
     }
 }
 
-impl<D> Drop for Jobs<D> {
-    fn drop(&mut self) {
-        self.shared.lock().is_cancelled = true;
-        self.shared.wake_jobs.notify_all();
+impl<D> Jobs<D> {
+    fn stop_workers(&mut self) {
+        let mut state = self.shared.lock();
+        state.is_cancelled = true;
+        state.waiting.clear();
+        drop(state);
+        self.shared.wake_workers.notify_all();
         for thread in self.handles.drain(..) {
             let _ = thread.join();
         }
+    }
+}
+
+impl<D> Drop for Jobs<D> {
+    fn drop(&mut self) {
+        self.stop_workers();
     }
 }

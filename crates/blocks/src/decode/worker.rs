@@ -1,56 +1,81 @@
-//! What the jobs share with the calling thread, and the loop that each job runs.
+//! What the workers share with the calling thread, and the loop that each worker runs.
 
+use core::mem;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::vec::Vec;
 
-use lzmakit_stream::{Decode, Input, Result, Status};
+use lzmakit_stream::{Error, ErrorKind, Input, Status};
 
-/// The size of the buffers in which input and output travel.
-pub(super) const BUFFER_SIZE: usize = 128 << 10;
+use super::PieceDecoder;
+use super::buffer::{BUFFER_SIZE, Buffer};
+
 /// The buffers that a job may queue in each direction, whatever its allowance.
 pub(super) const MIN_QUEUE: usize = 3;
 
 /// The buffers of output that the caller is woken for. A wake-up costs both threads time.
 const WAKE_BATCH: usize = 8;
 
-/// A buffer of [`BUFFER_SIZE`] bytes, of which those in `start..len` are yet to be used.
-#[derive(Default)]
-pub(super) struct Buffer {
-    pub(super) bytes: Vec<u8>,
-    pub(super) start: usize,
-    pub(super) len: usize,
+/// Why a job will get no more input.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Closing {
+    /// Another piece follows.
+    Cut,
+    /// The calling thread wants the decoder back, once the queued input is decoded.
+    Last,
+    /// The calling thread wants the decoder back at once, with the queued input.
+    Recall,
 }
 
-impl Buffer {
-    pub(super) fn unread(&self) -> &[u8] {
-        &self.bytes[self.start..self.len]
-    }
+/// How a job ended.
+pub(super) enum Outcome<D> {
+    /// At a cut that its decoder confirmed. The next job's output follows.
+    Cut,
+    /// With the end of the data, or with a fault in it.
+    Final(Result<(), Error>),
+    /// The calling thread has to go on with this decoder.
+    Stopped(D, Stop),
 }
 
-/// How a job ended: `NeedsInput` if another decoder or thread goes on from it, else as the data ends.
-pub(super) type Outcome = thread::Result<Result<Status>>;
+/// Why a job's decoder goes back to the calling thread.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stop {
+    Requested,
+    WrongCut,
+    OutOfMemory,
+}
 
-#[derive(Default)]
-pub(super) struct Job {
+/// One piece, from its first input until all its output is delivered.
+pub(super) struct Job<D> {
+    /// Input that has been decoded, kept in case an earlier job stops. Empty in the oldest job.
+    pub(super) decoded_input: Vec<Buffer>,
     pub(super) input: VecDeque<Buffer>,
     pub(super) output: VecDeque<Buffer>,
-    /// The buffers that may be queued, in both directions together.
+    /// The most buffers in these three together, apart from [`MIN_QUEUE`].
     pub(super) allowance: usize,
-    /// Set once no more input will come; `Continues` where another piece follows.
-    pub(super) closed: Option<Input>,
+    pub(super) closing: Option<Closing>,
     /// All input so far is decoded, and its output queued.
     pub(super) is_caught_up: bool,
-    /// The caller wants the decoder and the unread input back.
-    pub(super) is_recalled: bool,
-    pub(super) outcome: Option<Outcome>,
+    pub(super) outcome: Option<thread::Result<Outcome<D>>>,
 }
 
-impl Job {
+impl<D> Job<D> {
+    pub(super) fn new(allowance: usize) -> Self {
+        Self {
+            decoded_input: Vec::new(),
+            input: VecDeque::new(),
+            output: VecDeque::new(),
+            allowance,
+            closing: None,
+            is_caught_up: false,
+            outcome: None,
+        }
+    }
+
     pub(super) fn takes_input(&self) -> bool {
-        self.input.len() < MIN_QUEUE || self.has_allowance()
+        self.decoded_input.len() + self.input.len() < MIN_QUEUE || self.has_allowance()
     }
 
     pub(super) fn takes_output(&self) -> bool {
@@ -58,33 +83,43 @@ impl Job {
     }
 
     fn has_allowance(&self) -> bool {
-        self.input.len() + self.output.len() < self.allowance
+        self.decoded_input.len() + self.input.len() + self.output.len() < self.allowance
     }
 }
 
+/// A decoder, and the most memory that it may be holding.
+pub(super) struct SizedDecoder<D> {
+    pub(super) decoder: D,
+    pub(super) memory: u64,
+}
+
+/// All that is under the lock.
+///
+/// `waiting.len() <= jobs.len()`, and `waiting` belongs to the newest jobs: workers take jobs in
+/// order, so the oldest job never waits for a thread that a later one holds.
 pub(super) struct State<D> {
-    /// The pieces whose output has not all been delivered, oldest first.
-    pub(super) jobs: VecDeque<Job>,
+    /// Oldest first.
+    pub(super) jobs: VecDeque<Job<D>>,
     /// The number of the oldest job.
     pub(super) oldest: u64,
+    /// The decoders of the jobs that no worker has taken up yet.
+    pub(super) waiting: VecDeque<SizedDecoder<D>>,
     pub(super) spare_buffers: Vec<Vec<u8>>,
-    /// Decoders between pieces, each with the memory it may be holding.
-    pub(super) spare_decoders: Vec<(D, u64)>,
-    /// The jobs that no thread has taken up yet: number, decoder, and the decoder's memory.
-    pub(super) waiting: VecDeque<(u64, D, u64)>,
-    /// The threads that will look at `waiting` again.
-    pub(super) threads_at_work: usize,
+    pub(super) spare_decoders: Vec<SizedDecoder<D>>,
+    /// The workers that will look at `waiting` again.
+    pub(super) workers: usize,
     pub(super) is_cancelled: bool,
 }
 
 impl<D> State<D> {
-    fn job(&mut self, number: u64) -> &mut Job {
+    fn job(&mut self, number: u64) -> &mut Job<D> {
         &mut self.jobs[(number - self.oldest) as usize]
     }
 
-    pub(super) fn empty_buffer(&mut self) -> Buffer {
-        let bytes = self.spare_buffers.pop().unwrap_or_else(|| std::vec![0; BUFFER_SIZE]);
-        Buffer { bytes, start: 0, len: 0 }
+    fn take_waiting(&mut self) -> Option<(u64, SizedDecoder<D>)> {
+        debug_assert!(self.waiting.len() <= self.jobs.len());
+        let number = self.oldest + (self.jobs.len() - self.waiting.len()) as u64;
+        self.waiting.pop_front().map(|decoder| (number, decoder))
     }
 
     pub(super) fn recycle(&mut self, buffer: Buffer) {
@@ -92,11 +127,21 @@ impl<D> State<D> {
             self.spare_buffers.push(buffer.bytes);
         }
     }
+
+    /// Puts away `used`, and takes the job's next input.
+    fn next_input(&mut self, number: u64, used: Buffer) -> Buffer {
+        if number == self.oldest || used.len == 0 {
+            self.recycle(used);
+        } else {
+            self.job(number).decoded_input.push(used);
+        }
+        self.job(number).input.pop_front().unwrap_or_default()
+    }
 }
 
 pub(super) struct Shared<D> {
     state: Mutex<State<D>>,
-    pub(super) wake_jobs: Condvar,
+    pub(super) wake_workers: Condvar,
     pub(super) wake_caller: Condvar,
 }
 
@@ -105,106 +150,140 @@ impl<D> Shared<D> {
         let state = State {
             jobs: VecDeque::new(),
             oldest: 0,
+            waiting: VecDeque::new(),
             spare_buffers: Vec::new(),
             spare_decoders: Vec::new(),
-            waiting: VecDeque::new(),
-            threads_at_work: 0,
+            workers: 0,
             is_cancelled: false,
         };
-        Self { state: Mutex::new(state), wake_jobs: Condvar::new(), wake_caller: Condvar::new() }
+        Self { state: Mutex::new(state), wake_workers: Condvar::new(), wake_caller: Condvar::new() }
     }
 
     pub(super) fn lock(&self) -> MutexGuard<'_, State<D>> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Blocks a job until `is_ready`; `None` if the work is cancelled first.
+    /// An empty buffer, unless the system is short of memory.
+    pub(super) fn empty_buffer(&self) -> Option<Buffer> {
+        // New memory is slow to touch, so it is allocated outside the lock.
+        let spare = self.lock().spare_buffers.pop();
+        spare.map(|bytes| Buffer { bytes, start: 0, len: 0 }).or_else(Buffer::allocate)
+    }
+
+    /// Blocks a worker until its job `is_ready`, or the work is cancelled.
     fn wait_for(
         &self,
         number: u64,
-        is_ready: impl Fn(&Job) -> bool,
-    ) -> Option<MutexGuard<'_, State<D>>> {
+        is_ready: impl Fn(&Job<D>) -> bool,
+    ) -> Result<MutexGuard<'_, State<D>>, Stop> {
         let is_blocked = |state: &mut State<D>| !state.is_cancelled && !is_ready(state.job(number));
-        let state = self.wake_jobs.wait_while(self.lock(), is_blocked);
-        Some(state.unwrap_or_else(PoisonError::into_inner)).filter(|state| !state.is_cancelled)
+        let state = self.wake_workers.wait_while(self.lock(), is_blocked);
+        let state = state.unwrap_or_else(PoisonError::into_inner);
+        if state.is_cancelled { Err(Stop::Requested) } else { Ok(state) }
     }
 }
 
-impl<D: Decode> Shared<D> {
-    /// The body of a thread: it goes from job to job, and ends when none is waiting.
+/// The buffers that a worker has taken out of the queues.
+#[derive(Default)]
+struct InUse {
+    input: Buffer,
+    output: Buffer,
+}
+
+impl<D: PieceDecoder> Shared<D> {
+    /// The body of a worker: it goes from job to job, and ends when none is waiting.
     pub(super) fn serve(&self) {
         let mut state = self.lock();
-        while let Some((number, mut decoder, memory)) = state.waiting.pop_front() {
+        while let Some((number, mut sized)) = state.take_waiting() {
             drop(state);
+            let mut in_use = InUse::default();
             // A panic travels to the caller, which would otherwise wait for ever.
-            let outcome =
-                catch_unwind(AssertUnwindSafe(|| self.decode_piece(number, &mut decoder)));
-            let Some(outcome) = outcome.transpose() else { return };
+            let ending = catch_unwind(AssertUnwindSafe(|| {
+                self.decode_piece(number, &mut sized.decoder, &mut in_use)
+            }));
             state = self.lock();
-            state.job(number).outcome = Some(outcome);
-            state.spare_decoders.push((decoder, memory));
+            let outcome = ending.map(|ending| match ending {
+                Err(stop) => Outcome::Stopped(sized.decoder, stop),
+                Ok(outcome) => {
+                    state.spare_decoders.push(sized);
+                    outcome
+                }
+            });
+            let job = state.job(number);
+            job.input.push_front(in_use.input);
+            job.output.push_back(in_use.output);
+            job.outcome = Some(outcome);
             self.wake_caller.notify_one();
         }
-        state.threads_at_work -= 1;
+        state.workers -= 1;
     }
 
-    /// `None` if the work is cancelled.
-    fn decode_piece(&self, number: u64, decoder: &mut D) -> Option<Result<Status>> {
-        let (mut input, mut output) = (Buffer::default(), self.lock().empty_buffer());
+    fn decode_piece(
+        &self,
+        number: u64,
+        decoder: &mut D,
+        InUse { input, output }: &mut InUse,
+    ) -> Result<Outcome<D>, Stop> {
         // The last call had no input and made no output, so there is nothing left in the decoder.
         let mut is_drained = false;
-        let status = loop {
+        loop {
             let mut state = self.wait_for(number, |job| {
-                !is_drained || !job.input.is_empty() || job.closed.is_some() || job.is_recalled
+                !is_drained || !job.input.is_empty() || job.closing.is_some()
             })?;
-            if state.job(number).is_recalled {
-                break Ok(Status::NeedsInput);
+            if state.job(number).closing == Some(Closing::Recall) {
+                return Err(Stop::Requested);
             }
             if input.unread().is_empty() {
                 if !state.job(number).takes_input() {
                     self.wake_caller.notify_one();
                 }
-                let next = state.job(number).input.pop_front().unwrap_or_default();
-                state.recycle(core::mem::replace(&mut input, next));
+                *input = state.next_input(number, mem::take(input));
             }
             let job = state.job(number);
-            let closed = job.closed.filter(|_| job.input.is_empty());
+            let closing = job.closing.filter(|_| job.input.is_empty());
             drop(state);
 
-            let end = closed.unwrap_or(Input::Continues);
-            let step = decoder.decode(input.unread(), &mut output.bytes[output.len..], end);
-            is_drained = step.status == Ok(Status::NeedsInput) && step.read + step.written == 0;
+            if output.bytes.is_empty() {
+                *output = self.empty_buffer().ok_or(Stop::OutOfMemory)?;
+            }
+            let room = &mut output.bytes[output.len..];
+            let step = decoder.decode(input.unread(), room, Input::Continues);
             input.start += step.read;
             output.len += step.written;
-            if matches!(step.status, Err(_) | Ok(Status::Done)) || (is_drained && closed.is_some())
-            {
-                break step.status;
+            is_drained = step.status == Ok(Status::NeedsInput) && step.read + step.written == 0;
+            match (step.status, closing) {
+                (Err(error), _) if is_out_of_memory(error) => return Err(Stop::OutOfMemory),
+                (Err(_) | Ok(Status::Done), _) => return Ok(Outcome::Final(step.status.map(drop))),
+                (_, Some(Closing::Cut)) if is_drained => {
+                    return decoder.confirms_cut().then_some(Outcome::Cut).ok_or(Stop::WrongCut);
+                }
+                (_, Some(_)) if is_drained => return Err(Stop::Requested),
+                _ if is_drained || output.len == BUFFER_SIZE => {
+                    self.publish(number, output, is_drained)?;
+                }
+                _ => {}
             }
-            if output.len == BUFFER_SIZE || is_drained {
-                self.publish(number, &mut output, is_drained)?;
-            }
-        };
-        let mut state = self.lock();
-        state.job(number).input.push_front(input);
-        state.job(number).output.push_back(output);
-        Some(status)
+        }
     }
 
-    /// Queues `output`, and puts an empty buffer in its place.
-    fn publish(&self, number: u64, output: &mut Buffer, is_drained: bool) -> Option<()> {
+    /// Moves `output` to the job's queue, if it holds anything.
+    fn publish(&self, number: u64, output: &mut Buffer, is_drained: bool) -> Result<(), Stop> {
         let mut state = self.wait_for(number, Job::takes_output)?;
-        if output.len > 0 {
-            let full = core::mem::replace(output, state.empty_buffer());
-            state.job(number).output.push_back(full);
-        }
         let is_oldest = number == state.oldest;
         let job = state.job(number);
+        if output.len > 0 {
+            job.output.push_back(mem::take(output));
+        }
         job.is_caught_up = is_drained && job.input.is_empty();
         let is_urgent = is_drained || !job.takes_output() || job.output.len() >= WAKE_BATCH;
         drop(state);
         if is_oldest && is_urgent {
             self.wake_caller.notify_one();
         }
-        Some(())
+        Ok(())
     }
+}
+
+pub(super) fn is_out_of_memory(error: Error) -> bool {
+    matches!(error.kind(), ErrorKind::OutOfMemory { .. })
 }

@@ -5,6 +5,8 @@ use std::vec::Vec;
 const ENTRY_OVERHEAD: u64 = 128;
 
 /// Decoded blocks by their position in the data. The least recently stored leave first.
+///
+/// Both maps have one entry for each block, and `memory` is the sum of what the blocks are charged.
 #[derive(Debug, Default)]
 pub(super) struct Cache {
     /// Each block with the time at which it was stored.
@@ -21,6 +23,7 @@ impl Cache {
         self.memory += bytes.capacity() as u64 + ENTRY_OVERHEAD;
         self.positions_by_time.insert(self.clock, start);
         self.blocks.insert(start, (bytes, self.clock));
+        debug_assert_eq!(self.blocks.len(), self.positions_by_time.len());
     }
 
     /// Takes out the block that holds byte `position`, and gives its start too.
@@ -30,6 +33,10 @@ impl Cache {
             return None;
         }
         Some((start, self.remove(start)?))
+    }
+
+    pub(super) fn memory(&self) -> u64 {
+        self.memory
     }
 
     /// Drops blocks until at most `memory` bytes are in use.

@@ -9,7 +9,7 @@ use lzmakit_stream::{Decode, Result};
 
 pub use reader::SeekReader;
 
-/// Where one block is, by the word of an index that may be lying.
+/// Where one block is, according to an index that has not been verified.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BlockPlace {
     /// Its bytes in the file.

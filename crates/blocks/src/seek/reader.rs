@@ -16,6 +16,7 @@ const PAGE_SIZE: u64 = 128 << 10;
 ///
 /// A block that fits the cache is decoded and verified whole before any of it is returned. A larger
 /// one is streamed: going back in it starts it again, and damage may show only at its end.
+/// The cache shrinks when the system refuses memory.
 pub struct SeekReader<R, M> {
     source: R,
     map: M,
@@ -79,6 +80,16 @@ impl<R, M> SeekReader<R, M> {
     /// Gives the source back, at no particular position.
     pub fn into_inner(self) -> R {
         self.source
+    }
+
+    /// Frees the decoded blocks, and from now on keeps half as much. Says whether that can help.
+    fn use_less_memory(&mut self) -> bool {
+        let held = self.cache.memory() + self.current.capacity() as u64;
+        let can_help = self.cache_size > 0;
+        self.cache_size = self.cache_size.min(held) / 2;
+        self.cache.shrink_to(0);
+        self.current = Vec::new();
+        can_help
     }
 
     /// The decoded bytes at hand, from the position on.
@@ -155,7 +166,7 @@ impl<R: Read + Seek, M: BlockMap> SeekReader<R, M> {
         if self.current.capacity() - len < page {
             // It grows with the real data, and never past what the index says.
             let more = left.min(len.max(page) as u64) as usize;
-            self.current.try_reserve_exact(more).map_err(|_| io::ErrorKind::OutOfMemory)?;
+            reserve(&mut self.current, more)?;
         }
         let mismatch = Error::new(ErrorKind::Corrupt, "a block's size differs from the index");
         let mismatch = mismatch.at(cursor.rest.stored.end);
@@ -177,7 +188,10 @@ impl<R: Read + Seek, M: BlockMap> SeekReader<R, M> {
     fn step(&mut self, cursor: &mut Cursor, room: usize) -> io::Result<Status> {
         let stored = &mut cursor.rest.stored;
         if cursor.input_used == self.input.len() {
-            self.input.resize((stored.end - stored.start).min(READ_SIZE) as usize, 0);
+            let len = (stored.end - stored.start).min(READ_SIZE) as usize;
+            let more = len.saturating_sub(self.input.len());
+            reserve(&mut self.input, more)?;
+            self.input.resize(len, 0);
             self.source.read_exact(&mut self.input)?;
             stored.start += self.input.len() as u64;
             cursor.input_used = 0;
@@ -194,11 +208,25 @@ impl<R: Read + Seek, M: BlockMap> SeekReader<R, M> {
     }
 }
 
+fn reserve(buffer: &mut Vec<u8>, more: usize) -> Result<(), Error> {
+    let kind = ErrorKind::OutOfMemory { need: buffer.len() as u64 + more as u64 };
+    buffer.try_reserve_exact(more).map_err(|_| Error::new(kind, "no memory is left for a block"))
+}
+
+fn is_refusal_of_memory(error: &io::Error) -> bool {
+    Error::from_io(error).is_some_and(|error| matches!(error.kind(), ErrorKind::OutOfMemory { .. }))
+}
+
 impl<R: Read + Seek, M: BlockMap> BufRead for SeekReader<R, M> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if self.available().is_empty() && self.position < self.map.size() {
-            // What a failed block has given so far is not to be trusted.
-            self.load().inspect_err(|_| self.current.clear())?;
+            while let Err(error) = self.load() {
+                // What a failed block has given so far is not to be trusted.
+                self.current.clear();
+                if !(is_refusal_of_memory(&error) && self.use_less_memory()) {
+                    return Err(error);
+                }
+            }
         }
         Ok(self.available())
     }

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
-use lzmakit_blocks::decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+use lzmakit_blocks::decode::{ParallelDecoder, PieceCost, PieceDecoder, Scan, Splitter, Threading};
 use lzmakit_blocks::encode::{
     BlockBudget, BlockEncoder, BlockFormat, BlockOutput, BlockPlan, BlockSize, BlockWriter,
 };
@@ -74,7 +74,11 @@ impl Decode for Copier {
     fn reset(&mut self) {}
 }
 
+impl PieceDecoder for Copier {}
+
 struct EvenPieces {
+    threads: usize,
+    memory: u64,
     overlap: Arc<Overlap>,
     backlog: u64,
     scanned: usize,
@@ -83,6 +87,11 @@ struct EvenPieces {
 impl Splitter for EvenPieces {
     type Decoder = Copier;
     type Start = ();
+
+    fn threading(&self) -> Threading {
+        let threads = Threads::new(self.threads);
+        Threading { threads, memory: self.memory, offloads_only_piece: false }
+    }
 
     fn scan(&mut self, input: &[u8]) -> (usize, Scan<()>) {
         let count = input.len().min(PIECE - self.scanned);
@@ -99,8 +108,12 @@ impl Splitter for EvenPieces {
         false
     }
 
-    fn decoder(&self, start: Option<()>, _: Option<Copier>) -> Copier {
-        Copier { overlap: start.map(|()| Arc::clone(&self.overlap)), copied: 0 }
+    fn new_decoder(&self) -> Copier {
+        Copier { overlap: None, copied: 0 }
+    }
+
+    fn start(&self, decoder: &mut Copier, cut: Option<()>) {
+        *decoder = Copier { overlap: cut.map(|()| Arc::clone(&self.overlap)), copied: 0 };
     }
 
     fn reset(&mut self) {}
@@ -119,9 +132,14 @@ fn pieces_overlap_as_far_as_threads_and_memory_allow() {
     ] {
         for split in [Split::Whole, Split::Random(budget)] {
             let overlap = Overlap::of(at_once);
-            let splitter =
-                EvenPieces { overlap: Arc::clone(&overlap), backlog: 1 << 20, scanned: 0 };
-            let mut decoder = ParallelDecoder::new(splitter, Threads::new(threads), budget);
+            let splitter = EvenPieces {
+                threads,
+                memory: budget,
+                overlap: Arc::clone(&overlap),
+                backlog: 1 << 20,
+                scanned: 0,
+            };
+            let mut decoder = ParallelDecoder::new(splitter);
             assert!(kit::decode(&mut decoder, &data, split).unwrap() == data);
             // Where no job fits, the first decoder may take all the pieces.
             assert_eq!(overlap.most().max(1), at_once);
@@ -137,8 +155,14 @@ fn pieces_longer_than_their_backlog_move_between_threads_and_lose_nothing() {
         let len = rng.within(0..=8 * PIECE);
         let data = data::random(rng, len);
         let backlog = rng.within(0..=PIECE) as u64;
-        let splitter = EvenPieces { overlap: Overlap::of(1), backlog, scanned: 0 };
-        let mut decoder = ParallelDecoder::new(splitter, Threads::new(2), u64::MAX);
+        let splitter = EvenPieces {
+            threads: 2,
+            memory: u64::MAX,
+            overlap: Overlap::of(1),
+            backlog,
+            scanned: 0,
+        };
+        let mut decoder = ParallelDecoder::new(splitter);
         assert!(kit::decode(&mut decoder, &data, Split::Random(rng.bits())).unwrap() == data);
     });
 }

@@ -21,7 +21,7 @@ pub(super) fn convert(direction: Direction, data: &mut [u8], address: u32) -> us
     let bundles = data.as_chunks_mut::<16>().0;
     for (index, bytes) in bundles.iter_mut().enumerate() {
         let template = 1 << (bytes[0] % (1 << TEMPLATE_WIDTH));
-        // Whatever has a branch has one in its last slot.
+        // Every template with a branch has one in its last slot, so that slot rules the others out.
         if BRANCH_TEMPLATES[2] & template == 0 {
             continue;
         }

@@ -39,7 +39,7 @@ struct Cursor {
     start_offset: u32,
     /// The address of the next byte. It wraps at 4 GiB, as the formats demand.
     address: u32,
-    /// Only x86 has anything to remember.
+    /// Only the x86 filter has state besides the address.
     skipped: x86::Skipped,
 }
 
@@ -123,7 +123,8 @@ impl Job<'_> {
     }
 }
 
-/// The loops name no vector operation, but the compiler uses the wider ones where it may.
+/// The loops use no intrinsics. Compiling them for a newer processor lets the compiler use wider
+/// vectors.
 #[cfg(feature = "fast")]
 impl lzmakit_arch::Kernel for Job<'_> {
     type Output = usize;

@@ -1,5 +1,6 @@
 //! .lz, against liblzma's decoder and against members built around liblzma's encoder.
 
+mod false_trailers;
 mod reading;
 mod seeking;
 mod threads;

@@ -1,7 +1,7 @@
 use alloc::boxed::Box;
 use alloc::sync::Arc;
 
-use lzmakit_stream::{Decode, Input, Limits, Result, Step};
+use lzmakit_stream::{CommonOptions, Decode, Input, Result, Step, decoder_options};
 
 use super::{EndMarker, HeapLiterals, HeapWindow, LzmaMachine, StreamInfo, Tracker};
 use crate::Properties;
@@ -10,7 +10,7 @@ use crate::Properties;
 #[derive(Clone, Debug)]
 pub struct RawDecoderOptions {
     info: StreamInfo,
-    limits: Limits,
+    common: CommonOptions,
     preset_dictionary: Option<Arc<[u8]>>,
 }
 
@@ -35,19 +35,14 @@ impl RawDecoderOptions {
         self
     }
 
-    /// Caps memory and output.
-    #[must_use]
-    pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.limits = limits;
-        self
-    }
-
     /// Sets the bytes that the encoder was given as coming before the data.
     #[must_use]
     pub fn with_preset_dictionary(mut self, bytes: impl Into<Arc<[u8]>>) -> Self {
         self.preset_dictionary = Some(bytes.into());
         self
     }
+
+    decoder_options!(limits);
 
     /// The shape of the model.
     pub fn properties(&self) -> Properties {
@@ -69,11 +64,6 @@ impl RawDecoderOptions {
         self.info.end_marker
     }
 
-    /// The caps on memory and output.
-    pub fn limits(&self) -> Limits {
-        self.limits
-    }
-
     /// The bytes that come before the data.
     pub fn preset_dictionary(&self) -> &[u8] {
         self.preset_dictionary.as_deref().unwrap_or_default()
@@ -83,7 +73,7 @@ impl RawDecoderOptions {
 #[doc(hidden)]
 impl From<StreamInfo> for RawDecoderOptions {
     fn from(info: StreamInfo) -> Self {
-        Self { info, limits: Limits::NONE, preset_dictionary: None }
+        Self { info, common: CommonOptions::DEFAULT, preset_dictionary: None }
     }
 }
 
@@ -120,7 +110,7 @@ impl RawDecoder {
             options: options.clone(),
             machine: Box::default(),
             window: HeapWindow::new(),
-            tracker: Tracker::new(options.limits),
+            tracker: Tracker::new(options.limits()),
         };
         decoder.start()?;
         Ok(decoder)
@@ -142,8 +132,8 @@ impl RawDecoder {
 
     fn start(&mut self) -> Result<()> {
         let (info, preset) = self.options.info.after_preset(self.options.preset_dictionary());
-        self.tracker = Tracker::new(self.options.limits);
-        (self.options.limits.allow_memory(info.heap_usage()))
+        self.tracker = Tracker::new(self.options.limits());
+        (self.options.limits().allow_memory(info.heap_usage()))
             .and_then(|()| self.machine.start(&mut self.window, &info))
             .and_then(|()| self.machine.preload(&mut self.window, preset))
             .inspect_err(|&error| self.tracker.fail(error))

@@ -6,17 +6,17 @@ mod heap;
 mod machine;
 #[cfg(feature = "alloc")]
 mod options;
-#[cfg(feature = "threads")]
+#[cfg(feature = "alloc")]
 mod scan;
 #[cfg(feature = "alloc")]
 mod serial;
-#[cfg(feature = "threads")]
+#[cfg(feature = "alloc")]
 mod splitter;
 
 #[doc(hidden)]
 pub use machine::{Lzma2Machine, heap_usage, window_size};
-#[cfg(feature = "threads")]
-#[doc(hidden)]
-pub use scan::{Boundary, ChunkScanner};
 #[cfg(feature = "alloc")]
 pub use {heap::Lzma2Decoder, options::Lzma2DecoderOptions};
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub use {scan::Boundary, scan::ChunkScanner, splitter::ResetSplitter};

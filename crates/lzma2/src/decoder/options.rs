@@ -1,18 +1,16 @@
 use alloc::sync::Arc;
 
 use lzmakit_lzma_core::StreamInfo;
-use lzmakit_stream::{Limits, Threads};
+use lzmakit_stream::{CommonOptions, Result, decoder_options};
 
 use super::machine::stream_info;
 
-/// What an [`Lzma2Decoder`](crate::Lzma2Decoder) must be told, and what it may spend.
+/// What an [`Lzma2Decoder`](crate::Lzma2Decoder) must be told, with its limits and threads.
 #[derive(Clone, Debug)]
 pub struct Lzma2DecoderOptions {
     dictionary_size: u32,
     size_bound: Option<u64>,
-    limits: Limits,
-    threads: Threads,
-    threading_memory: u64,
+    pub(super) common: CommonOptions,
     pub(super) has_busy_caller: bool,
     preset_dictionary: Option<Arc<[u8]>>,
 }
@@ -23,41 +21,19 @@ impl Lzma2DecoderOptions {
         Self {
             dictionary_size,
             size_bound: None,
-            limits: Limits::NONE,
-            threads: Threads::ONE,
-            threading_memory: u64::MAX,
+            common: CommonOptions::DEFAULT,
             has_busy_caller: false,
             preset_dictionary: None,
         }
     }
+
+    decoder_options!(limits, threads);
 
     /// Promises that the stream decodes to at most `bytes`, so that the window need be no
     /// larger. A stream that has more is corrupt.
     #[must_use]
     pub fn with_size_bound(mut self, bytes: u64) -> Self {
         self.size_bound = Some(bytes);
-        self
-    }
-
-    /// Caps memory and output.
-    #[must_use]
-    pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.limits = limits;
-        self
-    }
-
-    /// Decodes the parts between dictionary resets on up to this many threads.
-    #[must_use]
-    pub fn with_threads(mut self, threads: Threads) -> Self {
-        self.threads = threads;
-        self
-    }
-
-    /// Uses fewer threads rather than more than `bytes` of memory. Unlike the limit on memory,
-    /// this never makes decoding fail.
-    #[must_use]
-    pub fn with_threading_memory(mut self, bytes: u64) -> Self {
-        self.threading_memory = bytes;
         self
     }
 
@@ -87,24 +63,18 @@ impl Lzma2DecoderOptions {
         self.size_bound
     }
 
-    /// The caps on memory and output.
-    pub const fn limits(&self) -> Limits {
-        self.limits
-    }
-
-    /// The most threads to keep busy.
-    pub const fn threads(&self) -> Threads {
-        self.threads
-    }
-
-    /// The memory above which fewer threads are used.
-    pub const fn threading_memory(&self) -> u64 {
-        self.threading_memory
-    }
-
     /// The bytes that come before the data.
     pub fn preset_dictionary(&self) -> &[u8] {
         self.preset_dictionary.as_deref().unwrap_or_default()
+    }
+
+    pub(super) fn memory_usage(&self) -> u64 {
+        self.stream_info().0.heap_usage()
+    }
+
+    /// Checks that one thread fits the memory limit.
+    pub(super) fn allow_memory(&self) -> Result<()> {
+        self.limits().allow_memory(self.memory_usage())
     }
 
     /// The stream as the window sees it, and the part of the preset dictionary that it keeps.

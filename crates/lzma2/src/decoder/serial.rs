@@ -1,5 +1,6 @@
 use alloc::boxed::Box;
 
+use lzmakit_blocks::decode::PieceDecoder;
 use lzmakit_lzma_core::{HeapLiterals, HeapWindow};
 use lzmakit_stream::{Decode, Input, Result, Step};
 
@@ -7,17 +8,17 @@ use super::{Lzma2DecoderOptions, Lzma2Machine};
 
 /// A chunk that resets the dictionary, where decoding can start afresh.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Cut {
+pub struct Cut {
     /// The count of input bytes before it.
     pub(super) offset: u64,
     /// What those decode to.
     pub(super) size: u64,
 }
 
-/// Decodes a stream from its start or from a [`Cut`]. It gives errors their offsets, but neither
-/// latches them nor keeps any limit.
+/// Decodes a stream from its start or from a [`Cut`]. It gives errors their offsets, and has no
+/// limit on output.
 #[derive(Debug)]
-pub(super) struct SerialDecoder {
+pub struct SerialDecoder {
     machine: Box<Lzma2Machine<HeapLiterals>>,
     window: HeapWindow,
     offset: u64,
@@ -37,7 +38,8 @@ impl SerialDecoder {
             None => (info.size(), preset),
         };
         self.offset = cut.map_or(0, |cut| cut.offset);
-        self.started = (self.machine.start(&mut self.window, info.dictionary_size(), size_bound))
+        self.started = (options.allow_memory())
+            .and_then(|()| self.machine.start(&mut self.window, info.dictionary_size(), size_bound))
             .and_then(|()| self.machine.preload(&mut self.window, preset));
     }
 }
@@ -55,3 +57,5 @@ impl Decode for SerialDecoder {
     /// Its owners call [`start`](Self::start), which needs the options.
     fn reset(&mut self) {}
 }
+
+impl PieceDecoder for SerialDecoder {}

@@ -1,6 +1,7 @@
 //! Cuts a stream at its dictionary resets, into pieces for threads.
 
-use lzmakit_blocks::decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+use lzmakit_blocks::decode::{PieceCost, Scan, Splitter, Threading};
+use lzmakit_stream::Threads;
 
 use super::serial::{Cut, SerialDecoder};
 use super::{Boundary, ChunkScanner, Lzma2DecoderOptions};
@@ -9,11 +10,10 @@ const MIN_PIECE: u64 = PieceCost::MIN_PIECE;
 /// By default 7-Zip resets after four dictionaries, and after no more than this many bytes.
 const LARGEST_USUAL_PIECE: u64 = 256 << 20;
 
+/// Finds the dictionary resets of one stream.
 #[derive(Debug)]
-pub(super) struct ResetSplitter {
+pub struct ResetSplitter {
     options: Lzma2DecoderOptions,
-    /// The memory for all threads together.
-    budget: u64,
     walk: Walk,
 }
 
@@ -27,11 +27,9 @@ struct Walk {
 }
 
 impl ResetSplitter {
-    pub(super) fn into_decoder(options: &Lzma2DecoderOptions) -> ParallelDecoder<Self> {
-        let budget = options.limits().memory().min(options.threading_memory());
-        let splitter = Self { options: options.clone(), budget, walk: Walk::default() };
-        let decoder = ParallelDecoder::new(splitter, options.threads(), budget);
-        if options.has_busy_caller { decoder.keeping_lone_job() } else { decoder }
+    /// A splitter at the start of a stream.
+    pub fn new(options: Lzma2DecoderOptions) -> Self {
+        Self { options, walk: Walk::default() }
     }
 
     fn cut(&mut self) -> Scan<Option<Cut>> {
@@ -43,14 +41,13 @@ impl ResetSplitter {
 
     /// No header says how long a piece is, so it is taken to be like those before it.
     fn cost(&self) -> PieceCost {
-        let decoder = self.options.stream_info().0.heap_usage();
+        let decoder = self.options.memory_usage();
         let usual = (4 * u64::from(self.options.dictionary_size())).min(LARGEST_USUAL_PIECE);
         let expected = match self.walk.largest_piece {
             0 => usual,
             largest => largest + MIN_PIECE,
         };
-        let share = self.budget / self.options.threads().get() as u64;
-        let affordable = share.saturating_sub(decoder + 4 * MIN_PIECE);
+        let affordable = self.threading().affordable_backlog(decoder);
         let most = affordable.min(LARGEST_USUAL_PIECE + MIN_PIECE);
         PieceCost { decoder, backlog: expected.min(most).max(2 * MIN_PIECE) }
     }
@@ -60,6 +57,13 @@ impl Splitter for ResetSplitter {
     type Decoder = SerialDecoder;
     /// `None` at the start of the stream.
     type Start = Option<Cut>;
+
+    fn threading(&self) -> Threading {
+        let allowed = Threading::of(&self.options.common);
+        let may_be_long = self.options.size_bound().is_none_or(|size| size > MIN_PIECE);
+        let threads = if may_be_long { allowed.threads } else { Threads::ONE };
+        Threading { threads, offloads_only_piece: self.options.has_busy_caller, ..allowed }
+    }
 
     fn scan(&mut self, input: &[u8]) -> (usize, Scan<Self::Start>) {
         if self.walk.size_before.is_none() {
@@ -89,10 +93,12 @@ impl Splitter for ResetSplitter {
         self.walk.chunks.is_after_chunk()
     }
 
-    fn decoder(&self, start: Option<Self::Start>, spare: Option<SerialDecoder>) -> SerialDecoder {
-        let mut decoder = spare.unwrap_or_else(SerialDecoder::new);
-        decoder.start(&self.options, start.flatten());
-        decoder
+    fn new_decoder(&self) -> SerialDecoder {
+        SerialDecoder::new()
+    }
+
+    fn start(&self, decoder: &mut SerialDecoder, cut: Option<Self::Start>) {
+        decoder.start(&self.options, cut.flatten());
     }
 
     fn reset(&mut self) {

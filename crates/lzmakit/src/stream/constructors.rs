@@ -101,7 +101,7 @@ impl Stream {
         let make: MakeDecoder = Box::new(move |limits| {
             let options = options.clone().with_limits(limits);
             match format {
-                Some(format) => BoxedDecoder::new(options.decoder(format)),
+                Some(format) => BoxedDecoder::holding(options.decoder(format)),
                 None => BoxedDecoder::new(AutoDecoder::new(&options)),
             }
         });

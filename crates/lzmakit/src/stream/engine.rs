@@ -1,3 +1,4 @@
+use crate::inspect::{Findings, Inspect};
 use crate::machine::{BoxedDecoder, BoxedEncoder};
 use crate::{Decode, Encode, Flush, Input, Step};
 
@@ -7,6 +8,31 @@ use crate::{Decode, Encode, Flush, Input, Step};
 pub(crate) enum Engine {
     Encoder(BoxedEncoder),
     Decoder(BoxedDecoder),
+}
+
+impl Engine {
+    pub(crate) fn into_encoder(self) -> BoxedEncoder {
+        match self {
+            Self::Encoder(encoder) => encoder,
+            decoder => BoxedEncoder::new(Ok(decoder)),
+        }
+    }
+
+    pub(crate) fn into_decoder(self) -> BoxedDecoder {
+        match self {
+            Self::Decoder(decoder) => decoder,
+            encoder => BoxedDecoder::new(Ok(encoder)),
+        }
+    }
+}
+
+impl Inspect for Engine {
+    fn findings(&self) -> Findings {
+        match self {
+            Self::Encoder(_) => Findings::default(),
+            Self::Decoder(decoder) => decoder.findings(),
+        }
+    }
 }
 
 impl Encode for Engine {

@@ -13,7 +13,7 @@ use codecs::{BLOCK_SIZE, Codec, Reading, fastest, on_threads};
 use lzmakit::{
     Decode, Encode, ErrorKind, Flush, Level, Limits, LzmaOptions, lzip, lzma, lzma2, xz,
 };
-use lzmakit_testkit::{Rng, data};
+use lzmakit_testkit::{Rng, Split, data, encode_with};
 use peak_alloc::PeakAlloc;
 
 #[global_allocator]
@@ -32,6 +32,8 @@ fn memory_and_threads_stay_in_bounds() {
     threaded_decoders_keep_to_their_limit();
     failures_leave_no_thread();
     a_window_that_the_system_refuses_is_an_error();
+    threads_give_way_when_the_system_refuses_their_memory();
+    the_cache_gives_way_when_the_system_refuses_its_memory();
 }
 
 /// The most heap in use during `work`, beyond that before it. A reallocation counts as both blocks.
@@ -221,5 +223,52 @@ fn a_window_that_the_system_refuses_is_an_error() {
     HEAP.set_limit(usize::MAX).unwrap();
     for error in [encoded.unwrap_err(), lzmakit::Error::from_io(&decoded.unwrap_err()).unwrap()] {
         assert!(matches!(error.kind(), ErrorKind::OutOfMemory { .. }), "{error}");
+    }
+}
+
+/// Checks that `reader` yields `plain`, while the system grants only `room` more bytes.
+fn assert_reads_within(room: usize, mut reader: impl Read, mut plain: &[u8]) {
+    let mut buffer = vec![0; 100_000];
+    HEAP.set_limit(HEAP.allocated() + room).unwrap();
+    let end = loop {
+        match reader.read(&mut buffer) {
+            Ok(count @ 1..) if plain.starts_with(&buffer[..count]) => plain = &plain[count..],
+            end => break end,
+        }
+    };
+    HEAP.set_limit(usize::MAX).unwrap();
+    assert_eq!((end.unwrap(), plain.len()), (0, 0), "within {room} bytes");
+}
+
+fn threads_give_way_when_the_system_refuses_their_memory() {
+    let plain = data::periodic(&mut Rng::new(5), 20_000, 10 * BLOCK_SIZE as usize);
+    for codec in codecs::formats().filter(|codec| codec.can_flush) {
+        let mut encoder = (codec.encoders.machine)(&fastest(1));
+        let mut file = Vec::new();
+        for block in plain.chunks(BLOCK_SIZE as usize) {
+            file.extend(encode_with(&mut encoder, block, Split::Whole, Flush::Block));
+        }
+        file.extend(encode_with(&mut encoder, &[], Split::Whole, Flush::Finish));
+        drop(encoder);
+        let on_one =
+            peak_of(|| assert_eq!(count_decoded(&codec, &on_threads(1), &file), plain.len()));
+        for room in (on_one + 100_000..6 * MIB).step_by(170_000) {
+            let mut source = &file[..];
+            assert_reads_within(
+                room,
+                (codec.decoders.bufread)(&mut source, &on_threads(4)),
+                &plain,
+            );
+        }
+    }
+}
+
+fn the_cache_gives_way_when_the_system_refuses_its_memory() {
+    let plain = data::periodic(&mut Rng::new(6), 20_000, 5 * BLOCK_SIZE as usize);
+    let [xz, lz] = [codecs::XZ, codecs::LZIP].map(|codec| codec.encode(&plain));
+    // From too little for one block beside the window, to enough for a few.
+    for room in [700_000, 1_200_000, 2_500_000] {
+        assert_reads_within(room, xz::SeekDecoder::new(io::Cursor::new(&xz)).unwrap(), &plain);
+        assert_reads_within(room, lzip::SeekDecoder::new(io::Cursor::new(&lz)).unwrap(), &plain);
     }
 }

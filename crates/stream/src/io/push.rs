@@ -16,6 +16,7 @@ const LARGEST_BUFFER: usize = 128 << 10;
 pub(super) trait Sink: FnMut(&[u8]) -> Poll<io::Result<usize>> {}
 impl<F: FnMut(&[u8]) -> Poll<io::Result<usize>>> Sink for F {}
 
+/// `unsent` lies within `buffer`, and the coder runs only while it is empty.
 #[derive(Debug)]
 pub(super) struct Push<C> {
     pub(super) coder: C,
@@ -104,6 +105,7 @@ impl<C: Direction> Push<C> {
         flush: Flush,
     ) -> Poll<io::Result<Step>> {
         ready!(self.poll_send(sink))?;
+        debug_assert!(self.unsent.is_empty() && self.unsent.end <= self.buffer.len());
         if self.unsent.end == self.buffer.len() {
             self.buffer.resize((2 * self.buffer.len()).clamp(FIRST_BUFFER, LARGEST_BUFFER), 0);
         }

@@ -29,14 +29,26 @@ pub type EncodeWriter<W, E> = Writer<W, Encoding<E>>;
 
 /// A [`DecodeWriter`] or an [`EncodeWriter`].
 ///
-/// Dropping it finishes the stream, except after an error or during a panic: a stream with a
-/// hole in it must not look whole. Call [`finish`](Self::finish) to see errors.
+/// Dropping it finishes the stream, except during a panic, or after an error that no later call
+/// has made good: a stream that lacks some of its data must not look whole. Call [`finish`](Self::finish) to see errors.
 #[derive(Debug)]
 pub struct Writer<W: Write, C: Direction> {
     /// `None` only on the way into `drop`.
     sink: Option<W>,
     push: Push<C>,
-    failed: bool,
+    failure: Failure,
+}
+
+/// What has failed and has not been repeated with success. A later one is harder to make good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Failure {
+    None,
+    /// No data is lost, so any call that succeeds makes it good.
+    Flush,
+    /// The caller's data was not taken, so only a write that succeeds makes it good.
+    Write,
+    /// The coder or the sink panicked, and the caller caught that.
+    Panic,
 }
 
 const HAS_SINK: &str = "only a call that consumes the writer takes its sink";
@@ -44,14 +56,14 @@ const HAS_SINK: &str = "only a call that consumes the writer takes its sink";
 impl<W: Write, D: Decode> DecodeWriter<W, D> {
     /// A writer that runs `decoder` into `sink`.
     pub fn new(sink: W, decoder: D) -> Self {
-        Self { sink: Some(sink), push: Push::new(Decoding(decoder)), failed: false }
+        Self { sink: Some(sink), push: Push::new(Decoding(decoder)), failure: Failure::None }
     }
 }
 
 impl<W: Write, E: Encode> EncodeWriter<W, E> {
     /// A writer that runs `encoder` into `sink`.
     pub fn new(sink: W, encoder: E) -> Self {
-        Self { sink: Some(sink), push: Push::new(Encoding(encoder)), failed: false }
+        Self { sink: Some(sink), push: Push::new(Encoding(encoder)), failure: Failure::None }
     }
 
     /// Ends the current block, where the format has blocks: what follows decodes on its own.
@@ -107,41 +119,48 @@ impl<W: Write, C: Direction> Writer<W, C> {
     pub fn reset(&mut self, sink: W) -> io::Result<W> {
         let finished = self.try_finish();
         self.push.reset();
-        self.failed = false;
+        self.failure = Failure::None;
         let old = core::mem::replace(self.get_mut(), sink);
         finished.map(|()| old)
     }
 
     fn complete(&mut self, flush: Flush) -> io::Result<()> {
-        self.guarded(|push, sink| {
+        self.guarded(Failure::Flush, |push, sink| {
             push.poll_flush(&mut |bytes: &[u8]| Poll::Ready(sink.write(bytes)), flush)
         })
     }
 
-    /// Runs `work`, and remembers for `drop` whether it failed.
+    /// Runs `work`, and remembers for `drop` whether it failed. If so, that is a `failure`.
     fn guarded<T>(
         &mut self,
+        failure: Failure,
         work: impl FnOnce(&mut Push<C>, &mut W) -> Poll<io::Result<T>>,
     ) -> io::Result<T> {
         // Set beforehand, for a panic that the caller catches.
-        let failed_before = core::mem::replace(&mut self.failed, true);
+        let before = core::mem::replace(&mut self.failure, Failure::Panic);
         let result = blocking(work(&mut self.push, self.sink.as_mut().expect(HAS_SINK)));
-        let fatal = result.as_ref().is_err_and(|error| error.kind() != io::ErrorKind::WouldBlock);
-        self.failed = failed_before || fatal;
+        self.failure = match &result {
+            Ok(_) if before <= failure => Failure::None,
+            Err(error) if error.kind() != io::ErrorKind::WouldBlock => before.max(failure),
+            _ => before,
+        };
         result
     }
 }
 
 impl<W: Write, C: Direction> Write for Writer<W, C> {
     fn write(&mut self, input: &[u8]) -> io::Result<usize> {
-        self.guarded(|push, sink| {
+        if input.is_empty() {
+            return Ok(0);
+        }
+        self.guarded(Failure::Write, |push, sink| {
             push.poll_write(&mut |bytes: &[u8]| Poll::Ready(sink.write(bytes)), input)
         })
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.complete(Flush::Sync)?;
-        self.guarded(|_, sink| {
+        self.guarded(Failure::Flush, |_, sink| {
             loop {
                 match sink.flush() {
                     Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -154,7 +173,7 @@ impl<W: Write, C: Direction> Write for Writer<W, C> {
 
 impl<W: Write, C: Direction> Drop for Writer<W, C> {
     fn drop(&mut self) {
-        if self.sink.is_some() && !self.failed && !std::thread::panicking() {
+        if self.sink.is_some() && self.failure == Failure::None && !std::thread::panicking() {
             let _ = self.try_finish();
         }
     }

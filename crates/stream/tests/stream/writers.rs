@@ -80,6 +80,51 @@ fn drop_does_not_touch_a_sink_that_failed() {
     assert_eq!(sink.calls, 1);
 }
 
+/// Fails its first call.
+#[derive(Default)]
+struct FailsOnce {
+    bytes: Vec<u8>,
+    has_failed: bool,
+}
+
+impl Write for FailsOnce {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.flush().and_then(|()| self.bytes.write(bytes))
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        let is_first = !std::mem::replace(&mut self.has_failed, true);
+        if is_first { Err(ErrorKind::TimedOut.into()) } else { Ok(()) }
+    }
+}
+
+#[test]
+fn drop_finishes_once_the_call_that_failed_has_been_repeated() {
+    type Call = fn(&mut dyn Write) -> std::io::Result<()>;
+    let (write, flush, nothing): (Call, Call, Call) = (
+        |writer| writer.write_all(b"c"),
+        |writer| writer.flush(),
+        |writer| writer.write(b"").map(drop),
+    );
+    for (failing, next, expected) in [
+        (write, write, Some(&b"abc"[..])),
+        (flush, flush, Some(b"ab")),
+        (flush, write, Some(b"abc")),
+        // The "c" is missing from these, so they must not look whole.
+        (write, flush, None),
+        (write, nothing, None),
+    ] {
+        let mut sink = FailsOnce::default();
+        let mut writer = EncodeWriter::new(&mut sink, Packer::default());
+        writer.write_all(b"ab").unwrap();
+        assert_eq!(failing(&mut writer).unwrap_err().kind(), ErrorKind::TimedOut);
+        next(&mut writer).unwrap();
+        drop(writer);
+        let decoded = lzmakit_stream::decode_to_vec(&mut Unpacker::default(), &sink.bytes);
+        assert_eq!(decoded.ok().as_deref(), expected);
+    }
+}
+
 #[test]
 fn a_full_sink_is_an_error() {
     let mut room = [0; 3];

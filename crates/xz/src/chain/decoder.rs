@@ -5,18 +5,16 @@ use core::fmt;
 use lzmakit_filters::{Chain, Filter, FilteredDecoder};
 use lzmakit_lzma_core::{Properties, RawDecoder, RawDecoderOptions};
 use lzmakit_lzma2::{Lzma2Decoder, Lzma2DecoderOptions};
-use lzmakit_stream::{Decode, Input, Limits, Result, Step, Threads};
+use lzmakit_stream::{CommonOptions, Decode, Input, Result, Step, decoder_options};
 
-/// The chain that a raw stream was written with, and what its decoder may spend.
+/// The chain that a raw stream was written with, and its decoder's limits and threads.
 #[derive(Clone, Debug)]
 pub struct ChainDecoderOptions {
     /// `None` for LZMA2, whose chunks carry their own.
     properties: Option<Properties>,
     dictionary_size: u32,
     filters: Vec<Filter>,
-    limits: Limits,
-    threads: Threads,
-    threading_memory: u64,
+    common: CommonOptions,
 }
 
 impl ChainDecoderOptions {
@@ -26,9 +24,7 @@ impl ChainDecoderOptions {
             properties: None,
             dictionary_size,
             filters: Vec::new(),
-            limits: Limits::NONE,
-            threads: Threads::ONE,
-            threading_memory: u64::MAX,
+            common: CommonOptions::DEFAULT,
         }
     }
 
@@ -44,42 +40,11 @@ impl ChainDecoderOptions {
         self
     }
 
-    /// Caps memory and output.
-    #[must_use]
-    pub fn with_limits(self, limits: Limits) -> Self {
-        Self { limits, ..self }
-    }
-
-    /// Sets the most threads, which LZMA2 can use between dictionary resets.
-    #[must_use]
-    pub fn with_threads(self, threads: Threads) -> Self {
-        Self { threads, ..self }
-    }
-
-    /// Uses fewer threads rather than more than `bytes` of memory. It never makes decoding fail.
-    #[must_use]
-    pub fn with_threading_memory(self, bytes: u64) -> Self {
-        Self { threading_memory: bytes, ..self }
-    }
+    decoder_options!(limits, threads);
 
     /// The filters, in the encoder's order.
     pub fn filters(&self) -> &[Filter] {
         &self.filters
-    }
-
-    /// The caps on memory and output.
-    pub const fn limits(&self) -> Limits {
-        self.limits
-    }
-
-    /// The most threads to keep busy.
-    pub const fn threads(&self) -> Threads {
-        self.threads
-    }
-
-    /// The memory above which fewer threads are used.
-    pub const fn threading_memory(&self) -> u64 {
-        self.threading_memory
     }
 }
 
@@ -103,19 +68,16 @@ impl ChainDecoder {
     /// `InvalidOption` for an invalid filter or more than three, and `MemoryLimit` if the
     /// dictionary does not fit the limit.
     pub fn new(options: &ChainDecoderOptions) -> Result<Self> {
-        let &ChainDecoderOptions { dictionary_size, limits, threads, threading_memory, .. } =
-            options;
+        let &ChainDecoderOptions { dictionary_size, common, .. } = options;
         let converter = Chain::new(&options.filters)?;
         let decompressor: Box<dyn Decode + Send + Sync> = match options.properties {
             Some(properties) => {
                 let options = RawDecoderOptions::new(properties, dictionary_size);
-                Box::new(RawDecoder::new(&options.with_limits(limits))?)
+                Box::new(RawDecoder::new(&options.with_common(common))?)
             }
             None => {
-                let options = Lzma2DecoderOptions::new(dictionary_size)
-                    .with_threads(threads)
-                    .with_threading_memory(threading_memory);
-                Box::new(Lzma2Decoder::new(&options.with_limits(limits))?)
+                let options = Lzma2DecoderOptions::new(dictionary_size);
+                Box::new(Lzma2Decoder::new(&options.with_common(common))?)
             }
         };
         Ok(Self(FilteredDecoder::new(decompressor, converter)))

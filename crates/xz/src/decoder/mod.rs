@@ -3,17 +3,14 @@
 mod inner_threads;
 mod options;
 mod serial;
-#[cfg(feature = "threads")]
 mod splitter;
 
-use alloc::boxed::Box;
-
-#[cfg(feature = "threads")]
-use lzmakit_blocks::decode::ParallelDecoder;
+use lzmakit_blocks::decode::SerialOrParallel;
 use lzmakit_lzma_core::Tracker;
 use lzmakit_stream::{Decode, Input, Result, Step};
 pub use options::XzDecoderOptions;
 pub(crate) use serial::SerialDecoder;
+use splitter::BlockSplitter;
 #[cfg(feature = "threads")]
 pub use splitter::has_work_for_threads;
 
@@ -43,16 +40,9 @@ use crate::machine::StreamParser;
 /// [`offset`]: lzmakit_stream::Error::offset
 #[derive(Debug)]
 pub struct XzDecoder {
-    engine: Engine,
+    decoder: SerialOrParallel<BlockSplitter>,
     tracker: Tracker,
     ignores_check: bool,
-}
-
-#[derive(Debug)]
-enum Engine {
-    Serial(Box<SerialDecoder>),
-    #[cfg(feature = "threads")]
-    Parallel(Box<ParallelDecoder<splitter::BlockSplitter>>),
 }
 
 impl XzDecoder {
@@ -65,13 +55,9 @@ impl XzDecoder {
     }
 
     fn with_valid(options: &XzDecoderOptions) -> Self {
-        let engine = match options.threads().get() {
-            #[cfg(feature = "threads")]
-            2.. => Engine::Parallel(Box::new(splitter::BlockSplitter::into_decoder(options))),
-            _ => Engine::Serial(Box::new(SerialDecoder::new(options))),
-        };
+        let decoder = SerialOrParallel::new(BlockSplitter::new(options));
         let tracker = Tracker::new(options.limits());
-        Self { engine, tracker, ignores_check: options.ignores_check() }
+        Self { decoder, tracker, ignores_check: options.ignores_check() }
     }
 
     /// The check of the stream being read, once its header has been.
@@ -86,21 +72,7 @@ impl XzDecoder {
     }
 
     fn parser(&self) -> &StreamParser {
-        match &self.engine {
-            Engine::Serial(decoder) => decoder.parser(),
-            #[cfg(feature = "threads")]
-            Engine::Parallel(decoder) => decoder.splitter().parser(),
-        }
-    }
-}
-
-impl Engine {
-    fn as_decoder(&mut self) -> &mut dyn Decode {
-        match self {
-            Self::Serial(decoder) => decoder,
-            #[cfg(feature = "threads")]
-            Self::Parallel(decoder) => decoder,
-        }
+        self.decoder.inspect(SerialDecoder::parser, BlockSplitter::parser)
     }
 }
 
@@ -112,16 +84,15 @@ impl Default for XzDecoder {
 
 impl Decode for XzDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        self.tracker
-            .run_placed(output, |output| self.engine.as_decoder().decode(input, output, end))
+        self.tracker.run_placed(output, |output| self.decoder.decode(input, output, end))
     }
 
     fn take_ready(&mut self) -> &[u8] {
-        self.tracker.take_ready(|| self.engine.as_decoder().take_ready())
+        self.tracker.take_ready(|| self.decoder.take_ready())
     }
 
     fn reset(&mut self) {
-        self.engine.as_decoder().reset();
+        self.decoder.reset();
         self.tracker.reset();
     }
 }

@@ -1,7 +1,8 @@
+use lzmakit_blocks::decode::{PieceDecoder, SerialOrParallel};
 use lzmakit_filters::{Chain, Convert, FilteredDecoder};
 use lzmakit_lzma_core::Transfer;
-use lzmakit_lzma2::{Lzma2Decoder, Lzma2DecoderOptions};
-use lzmakit_stream::{Decode, ErrorKind, Input, Limits, Result, Status, Step};
+use lzmakit_lzma2::{Lzma2DecoderOptions, ResetSplitter};
+use lzmakit_stream::{Decode, Input, Limits, Result, Status, Step};
 
 use super::XzDecoderOptions;
 use super::inner_threads::InnerThreads;
@@ -21,12 +22,13 @@ pub(crate) struct SerialDecoder {
 
 #[derive(Debug)]
 struct HeapPayload {
-    decoder: Option<FilteredDecoder<Lzma2Decoder>>,
+    decoder: Option<FilteredDecoder<SerialOrParallel<ResetSplitter>>>,
     limits: Limits,
     /// For the next block only.
     inner_threads: Option<InnerThreads>,
     /// That of the current call.
     end: Input,
+    /// The count of bytes that LZMA2 has read in this block.
     read: u64,
     /// How far LZMA2's threads had read past the error that they found.
     read_past_error: u64,
@@ -37,7 +39,7 @@ impl SerialDecoder {
         let container = Container {
             parser: StreamParser::new(),
             is_single_stream: options.is_single_stream(),
-            verifier: if options.ignores_check() { AnyCheck::IGNORING } else { AnyCheck::NEW },
+            verifier: AnyCheck::with_options(&options.common),
         };
         let payload = HeapPayload {
             decoder: None,
@@ -57,10 +59,8 @@ impl SerialDecoder {
         self.container.parser = parser;
         self.position = position;
         self.payload.inner_threads = None;
-        self.payload.read_past_error = 0;
     }
 
-    #[cfg(feature = "threads")]
     pub(super) fn use_in_next_block(&mut self, inner_threads: Option<InnerThreads>) {
         self.payload.inner_threads = inner_threads;
     }
@@ -76,7 +76,7 @@ impl SerialDecoder {
 
 impl Decode for SerialDecoder {
     fn decode(&mut self, input: &[u8], output: &mut [u8], end: Input) -> Step {
-        self.payload.end = end;
+        (self.payload.end, self.payload.read_past_error) = (end, 0);
         let mut step = Transfer::step(input, output, end, |transfer| {
             if core::mem::take(&mut self.is_start_due) {
                 self.container.start_verifier()?;
@@ -108,6 +108,8 @@ impl Decode for SerialDecoder {
     }
 }
 
+impl PieceDecoder for SerialDecoder {}
+
 impl Payload for HeapPayload {
     fn start(&mut self, parser: &StreamParser) -> Result<()> {
         let header = parser.header();
@@ -118,9 +120,15 @@ impl Payload for HeapPayload {
         if let Some(inner_threads) = self.inner_threads.take() {
             options = inner_threads.offer(parser, options);
         }
+        let splitter = ResetSplitter::new(options);
         let decoder = match &mut self.decoder {
-            Some(decoder) => decoder.get_mut().restart(&options).map(|()| decoder)?,
-            none => none.insert(FilteredDecoder::new(Lzma2Decoder::new(&options)?, Chain::EMPTY)),
+            Some(decoder) => {
+                decoder.get_mut().restart(splitter);
+                decoder
+            }
+            none => {
+                none.insert(FilteredDecoder::new(SerialOrParallel::new(splitter), Chain::EMPTY))
+            }
         };
         decoder.converter_mut().configure(header.filters())?;
         decoder.restart();
@@ -130,17 +138,23 @@ impl Payload for HeapPayload {
 
     fn run(&mut self, transfer: &mut Transfer<'_>) -> Result<Status> {
         let Some(decoder) = &mut self.decoder else { return Ok(Status::NeedsInput) };
-        let step =
-            decoder.decode(transfer.input, &mut transfer.output[transfer.written..], self.end);
-        transfer.input = &transfer.input[step.read..];
-        transfer.written += step.written;
-        self.read += step.read as u64;
-        match step.status {
-            // It is for the container to say what the lack of input means.
-            Err(error) if error.kind() == ErrorKind::Truncated => Ok(Status::NeedsInput),
-            status => status.inspect_err(|error| {
-                self.read_past_error = self.read.saturating_sub(error.offset());
-            }),
+        loop {
+            // Only the container can tell truncation from a wrong size in the block's header.
+            let room = &mut transfer.output[transfer.written..];
+            let step = decoder.decode(transfer.input, room, Input::Continues);
+            transfer.input = &transfer.input[step.read..];
+            transfer.written += step.written;
+            self.read += step.read as u64;
+            let may_hold_output = self.end == Input::Ends && step.read + step.written > 0;
+            match step.status {
+                // Threads deliver what they still hold when they are called with no input.
+                Ok(Status::NeedsInput) if may_hold_output => {}
+                Ok(status) => return Ok(status),
+                Err(error) => {
+                    self.read_past_error = self.read.saturating_sub(error.offset());
+                    return Err(error);
+                }
+            }
         }
     }
 }

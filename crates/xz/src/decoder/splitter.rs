@@ -2,12 +2,15 @@
 //! share one. The ends of blocks are found from LZMA2's chunk headers, so no stated size is needed
 //! and none is trusted.
 
+#[cfg(feature = "threads")]
 use std::io::{self, BufRead};
 
-use lzmakit_blocks::decode::{ParallelDecoder, PieceCost, Scan, Splitter};
+use lzmakit_blocks::decode::{PieceCost, Scan, Splitter, Threading};
 use lzmakit_lzma2::{Boundary, ChunkScanner, heap_usage};
 
-use super::inner_threads::{InnerThreads, has_work_after_lzma2};
+use super::inner_threads::InnerThreads;
+#[cfg(feature = "threads")]
+use super::inner_threads::has_work_after_lzma2;
 use super::{SerialDecoder, XzDecoderOptions};
 use crate::format::{BlockFields, Faulty};
 use crate::machine::StreamParser;
@@ -21,8 +24,6 @@ const MAX_BACKLOG: u64 = 256 << 20;
 #[derive(Debug)]
 pub(super) struct BlockSplitter {
     options: XzDecoderOptions,
-    /// The memory for all threads together.
-    budget: u64,
     walk: Walk,
 }
 
@@ -73,14 +74,15 @@ impl Walk {
 /// Whether threads could share the work of the file that `input` yields: it has more than one
 /// piece, or more to do than LZMA2.
 ///
-/// A decoder finds that out only by keeping all it has scanned, which costs it up to a tenth.
+/// A threaded decoder has to buffer its input while it looks for a second piece, which slows it by
+/// up to a tenth. A caller that can read the file twice avoids that by asking here first.
 ///
 /// # Errors
 /// Those of `input`.
+#[cfg(feature = "threads")]
 #[doc(hidden)]
 pub fn has_work_for_threads(mut input: impl BufRead) -> io::Result<bool> {
-    let mut splitter =
-        BlockSplitter { options: XzDecoderOptions::new(), budget: u64::MAX, walk: Walk::new() };
+    let mut splitter = BlockSplitter::new(&XzDecoderOptions::new());
     let mut pieces = 0;
     loop {
         let bytes = input.fill_buf()?;
@@ -100,10 +102,8 @@ pub fn has_work_for_threads(mut input: impl BufRead) -> io::Result<bool> {
 }
 
 impl BlockSplitter {
-    pub(super) fn into_decoder(options: &XzDecoderOptions) -> ParallelDecoder<Self> {
-        let budget = options.limits().memory().min(options.threading_memory());
-        let splitter = Self { options: options.clone(), budget, walk: Walk::new() };
-        ParallelDecoder::new(splitter, options.threads(), budget)
+    pub(super) fn new(options: &XzDecoderOptions) -> Self {
+        Self { options: options.clone(), walk: Walk::new() }
     }
 
     pub(super) fn parser(&self) -> &StreamParser {
@@ -111,7 +111,7 @@ impl BlockSplitter {
     }
 
     fn inner_threads(&self) -> InnerThreads {
-        InnerThreads { threads: self.options.threads(), memory: self.budget / 2 }
+        InnerThreads { threads: self.options.threads(), memory: self.threading().memory / 2 }
     }
 
     /// Advances `input` by one byte of framing or one stretch of data.
@@ -142,7 +142,8 @@ impl BlockSplitter {
     }
 
     fn begin_block(&mut self) -> Scan<PieceStart> {
-        // Only a first block may be the only one; later ones are judged by the block before.
+        // The first block may be the only one, so it gets threads inside it. A later block gets
+        // them only if the block before had dictionary resets to split at.
         let may_need_them =
             core::mem::take(&mut self.walk.has_resets) || self.walk.piece_cost.is_none();
         let header = self.walk.parser.header();
@@ -171,8 +172,7 @@ impl BlockSplitter {
             Some(size) => size,
             None => {
                 // Where memory is short, blocks are taken to be like the earlier ones.
-                let share = self.budget / self.options.threads().get() as u64;
-                let affordable = share.saturating_sub(decoder + 4 * MIN_PIECE);
+                let affordable = self.threading().affordable_backlog(decoder);
                 usual.min(affordable.max(self.walk.largest_block).max(2 * MIN_PIECE))
             }
         };
@@ -183,6 +183,10 @@ impl BlockSplitter {
 impl Splitter for BlockSplitter {
     type Decoder = SerialDecoder;
     type Start = PieceStart;
+
+    fn threading(&self) -> Threading {
+        Threading::of(&self.options.common)
+    }
 
     fn scan(&mut self, input: &[u8]) -> (usize, Scan<PieceStart>) {
         let mut rest = input;
@@ -200,17 +204,20 @@ impl Splitter for BlockSplitter {
     }
 
     fn is_at_flush(&self) -> bool {
-        self.walk.chunks.is_after_chunk()
+        // Outside the chunks of a block, the block before is complete.
+        self.walk.chunks.is_after_chunk() || self.walk.chunks.size() == 0
     }
 
-    fn decoder(&self, start: Option<PieceStart>, spare: Option<SerialDecoder>) -> SerialDecoder {
+    fn new_decoder(&self) -> SerialDecoder {
+        SerialDecoder::new(&self.options)
+    }
+
+    fn start(&self, decoder: &mut SerialDecoder, cut: Option<PieceStart>) {
         let file_start =
-            PieceStart { parser: StreamParser::new(), position: 0, has_inner_threads: true };
-        let PieceStart { parser, position, has_inner_threads } = start.unwrap_or(file_start);
-        let mut decoder = spare.unwrap_or_else(|| SerialDecoder::new(&self.options));
+            || PieceStart { parser: StreamParser::new(), position: 0, has_inner_threads: true };
+        let PieceStart { parser, position, has_inner_threads } = cut.unwrap_or_else(file_start);
         decoder.resume(parser, position);
         decoder.use_in_next_block(has_inner_threads.then(|| self.inner_threads()));
-        decoder
     }
 
     fn reset(&mut self) {

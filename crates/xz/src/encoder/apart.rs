@@ -6,13 +6,13 @@ use lzmakit_stream::{Error, ErrorKind, Result};
 
 use super::XzOptions;
 use super::layout::Layout;
-use super::writer::{Recipe, XzWriter};
+use super::writer::{BlockSettings, XzWriter};
 use crate::machine::StreamParser;
 use crate::{BlockEntry, Check, StreamJoiner};
 
 /// One block that was encoded on its own, for a [`StreamJoiner`] to put in a stream.
 ///
-/// Its header has its sizes, so its bytes are all that one process need send to another.
+/// Its header has its sizes, so a process can pass it to another as plain bytes.
 ///
 /// ```
 /// use lzmakit_xz::{EncodedBlock, XzDecoderOptions, XzOptions};
@@ -41,7 +41,7 @@ impl EncodedBlock {
         let streamed = layout.plan(0).settings;
         let chosen =
             streamed.auto_filter.and_then(|_| lzmakit_autofilter::choose(data, &streamed.lzma));
-        let recipe = Recipe {
+        let settings = BlockSettings {
             filters: streamed.filters.iter().copied().chain(chosen).collect(),
             lzma: streamed.lzma.clone(),
             check: options.check(),
@@ -50,7 +50,7 @@ impl EncodedBlock {
         };
         let (mut bytes, mut writer) = (Vec::new(), XzWriter::default());
         let mut output = BlockOutput::new(&mut bytes, layout.budget.threads);
-        writer.begin(Arc::new(recipe), &mut output)?;
+        writer.begin(Arc::new(settings), &mut output)?;
         writer.write(data, &mut output)?;
         writer.end(&mut output)?;
         Self::from_bytes(bytes, options.check())
@@ -85,7 +85,7 @@ impl EncodedBlock {
         &self.bytes
     }
 
-    /// Gives up the bytes.
+    /// The block as it stands in a file, without a copy.
     pub fn into_bytes(self) -> Vec<u8> {
         self.bytes
     }

@@ -11,18 +11,18 @@ use lzmakit_lzma2::Lzma2Encoder;
 use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
 use super::options::{Cuts, default_block_size};
-use super::writer::{AutoFilter, Recipe};
+use super::writer::{AutoFilter, BlockSettings};
 use super::{BlockSpec, XzOptions};
 use crate::FilterChain;
 
-/// A stretch of the input that has one recipe.
+/// A stretch of the input whose blocks have the same settings.
 #[derive(Debug)]
 struct Stretch {
     /// Where the stretch ends; the last one repeats from there.
     end: u64,
     size: u64,
     block_size: u64,
-    recipe: Arc<Recipe>,
+    settings: Arc<BlockSettings>,
 }
 
 /// Says how long the block at each position may be, and how it is written.
@@ -39,8 +39,8 @@ impl Layout {
         validate(options, list)?;
         let budget = fit(options, list)?;
         let cores = Cores::new(budget.threads);
-        let recipe_for = |chain: &FilterChain| {
-            Arc::new(Recipe {
+        let settings_for = |chain: &FilterChain| {
+            Arc::new(BlockSettings {
                 filters: chain.filters().to_vec(),
                 lzma: unlimited(chain, budget.threads).with_shared_cores(cores.clone()),
                 check: options.check(),
@@ -48,25 +48,25 @@ impl Layout {
                 auto_filter: auto_filter(options, chain),
             })
         };
-        let (default, mut end) = (recipe_for(options.chain()), 0_u64);
+        let (default, mut end) = (settings_for(options.chain()), 0_u64);
         let stretches = list.iter().map(|spec| {
             let size = spec.size().unwrap_or(u64::MAX);
             end = end.saturating_add(size);
             let block_size = options.block_size_for(chain_of(spec, options)).unwrap_or(u64::MAX);
-            let recipe = spec.chain().map_or_else(|| Arc::clone(&default), recipe_for);
-            Stretch { end, size, block_size, recipe }
+            let settings = spec.chain().map_or_else(|| Arc::clone(&default), settings_for);
+            Stretch { end, size, block_size, settings }
         });
         Ok(Self { stretches: stretches.collect(), budget })
     }
 
-    pub(super) fn plan(&self, position: u64) -> BlockPlan<Arc<Recipe>> {
+    pub(super) fn plan(&self, position: u64) -> BlockPlan<Arc<BlockSettings>> {
         let index = self.stretches.partition_point(|stretch| stretch.end <= position);
         let stretch = &self.stretches[index.min(self.stretches.len() - 1)];
         let left = match position.checked_sub(stretch.end) {
             Some(past) => stretch.size - past % stretch.size,
             None => stretch.end - position,
         };
-        let settings = Arc::clone(&stretch.recipe);
+        let settings = Arc::clone(&stretch.settings);
         BlockPlan { size: left.min(stretch.block_size), can_sync: true, settings }
     }
 }

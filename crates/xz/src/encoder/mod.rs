@@ -14,7 +14,7 @@ use lzmakit_blocks::encode::{BlockEncoder, BlockFormat, BlockPlan, Progress};
 use lzmakit_filters::Filter;
 use lzmakit_stream::{Encode, Flush, Result, Step, Threads};
 pub use options::{BlockSpec, XzOptions};
-use writer::{Recipe, Written, XzWriter};
+use writer::{BlockSettings, Written, XzWriter};
 
 use crate::StreamJoiner;
 
@@ -44,7 +44,7 @@ pub struct FilterChoice {
     filter: Option<Filter>,
 }
 
-/// What surrounds the blocks.
+/// Writes the stream's header, index and footer, and plans its blocks.
 struct Stream {
     layout: Layout,
     joiner: StreamJoiner,
@@ -116,7 +116,7 @@ impl FilterChoice {
         self.size
     }
 
-    /// The filter, if one paid.
+    /// The filter, if one made it smaller.
     pub const fn filter(&self) -> Option<Filter> {
         self.filter
     }
@@ -133,7 +133,7 @@ impl BlockFormat for Stream {
         output.extend(self.joiner.header());
     }
 
-    fn plan(&mut self, position: u64) -> BlockPlan<Arc<Recipe>> {
+    fn plan(&mut self, position: u64) -> BlockPlan<Arc<BlockSettings>> {
         self.layout.plan(position)
     }
 

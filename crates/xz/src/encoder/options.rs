@@ -161,7 +161,7 @@ impl XzOptions {
     }
 }
 
-/// Long enough that starting with an empty dictionary costs little.
+/// Three dictionaries, as in xz: long enough that starting each block with an empty one costs little.
 pub(super) fn default_block_size(lzma: &LzmaOptions) -> u64 {
     (3 * u64::from(lzma.dictionary_size())).max(1 << 20)
 }

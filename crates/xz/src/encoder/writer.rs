@@ -15,7 +15,7 @@ use crate::{BlockEntry, Check};
 
 /// How to write a block.
 #[derive(Debug, Default)]
-pub(super) struct Recipe {
+pub(super) struct BlockSettings {
     pub(super) filters: Vec<Filter>,
     pub(super) lzma: LzmaOptions,
     pub(super) check: Check,
@@ -42,7 +42,7 @@ impl AutoFilter {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Written {
     pub(super) entry: BlockEntry,
-    /// What the data chose, if it was asked.
+    /// What the auto-filter chose, if it is on.
     pub(super) choice: Option<Option<Filter>>,
 }
 
@@ -52,13 +52,13 @@ pub(super) struct Written {
 pub(super) struct XzWriter {
     blocks: Blocks,
     /// Input that the auto-filter has yet to look at.
-    unjudged: Vec<u8>,
+    lookahead: Vec<u8>,
 }
 
 #[derive(Debug, Default)]
 struct Blocks {
-    recipe: Arc<Recipe>,
-    /// Made for `recipe`.
+    settings: Arc<BlockSettings>,
+    /// Made for `settings`.
     encoder: Option<FilteredEncoder<Lzma2Encoder>>,
     open: Option<OpenBlock>,
     written: Vec<Written>,
@@ -92,17 +92,19 @@ impl Blocks {
     fn open(&mut self, filters: &[Filter], output: &mut BlockOutput<'_>) -> Result<()> {
         let encoder = match &mut self.encoder {
             Some(encoder) => encoder,
-            none => none
-                .insert(FilteredEncoder::new(Lzma2Encoder::new(&self.recipe.lzma)?, Chain::EMPTY)),
+            none => none.insert(FilteredEncoder::new(
+                Lzma2Encoder::new(&self.settings.lzma)?,
+                Chain::EMPTY,
+            )),
         };
         encoder.converter_mut().configure(filters)?;
         encoder.reset();
         let mut check = AnyCheck::NEW;
-        check.start(self.recipe.check.id());
+        check.start(self.settings.check.id());
         let filters = filters.to_vec();
         self.open =
             Some(OpenBlock { filters, check, header_size: None, compressed: 0, uncompressed: 0 });
-        if self.recipe.states_sizes { Ok(()) } else { self.put_header(None, output) }
+        if self.settings.states_sizes { Ok(()) } else { self.put_header(None, output) }
     }
 
     fn compress(&mut self, input: &[u8], flush: Flush, output: &mut BlockOutput<'_>) -> Result<()> {
@@ -121,7 +123,7 @@ impl Blocks {
             return Ok(());
         };
         let header =
-            write::block_header(&block.filters, self.recipe.lzma.dictionary_size(), sizes)?;
+            write::block_header(&block.filters, self.settings.lzma.dictionary_size(), sizes)?;
         block.header_size = Some(header.len() as u64);
         let data_start = output.bytes().len() - block.compressed as usize;
         output.insert(data_start, &header)
@@ -147,16 +149,16 @@ impl Blocks {
         let end = output.bytes().len();
         output.insert(end, &trailer)?;
 
-        let check = self.recipe.check;
+        let check = self.settings.check;
         let unpadded = block.header_size.unwrap_or(0) + block.compressed + check.size() as u64;
         let entry = BlockEntry::new(check, unpadded, block.uncompressed)?;
-        let choice = self.recipe.auto_filter.map(|_| block.filters.first().copied());
+        let choice = self.settings.auto_filter.map(|_| block.filters.first().copied());
         self.written.push(Written { entry, choice });
         Ok(())
     }
 
     /// Writes `input` with the filters that suit it. `is_all` says that nothing follows it.
-    fn write_judged(
+    fn write_auto_filtered(
         &mut self,
         auto: AutoFilter,
         mut input: &[u8],
@@ -170,12 +172,13 @@ impl Blocks {
             if self.open.is_some() {
                 return self.compress(input, Flush::None, output);
             }
-            // Delta ruins data that it does not suit, so it is not risked on data unseen.
+            // Delta makes unsuitable data much larger, so it is not used for a block that will go on
+            // past the data that was examined.
             let is_safe = |filter: &Filter| is_all || matches!(filter, Filter::Branch { .. });
-            let filter = lzmakit_autofilter::choose(input, &self.recipe.lzma).filter(is_safe);
+            let filter = lzmakit_autofilter::choose(input, &self.settings.lzma).filter(is_safe);
             return self.write(filter.as_slice(), input, output);
         }
-        for span in lzmakit_autofilter::plan(input, &self.recipe.lzma) {
+        for span in lzmakit_autofilter::plan(input, &self.settings.lzma) {
             let stretch;
             (stretch, input) = input.split_at(span.size());
             self.write(span.filter().as_slice(), stretch, output)?;
@@ -185,63 +188,63 @@ impl Blocks {
 }
 
 impl XzWriter {
-    fn write_unjudged(&mut self, is_all: bool, output: &mut BlockOutput<'_>) -> Result<()> {
-        if let Some(auto) = self.blocks.recipe.auto_filter {
-            self.blocks.write_judged(auto, &self.unjudged, is_all, output)?;
-            self.unjudged.clear();
+    fn write_lookahead(&mut self, is_all: bool, output: &mut BlockOutput<'_>) -> Result<()> {
+        if let Some(auto) = self.blocks.settings.auto_filter {
+            self.blocks.write_auto_filtered(auto, &self.lookahead, is_all, output)?;
+            self.lookahead.clear();
         }
         Ok(())
     }
 }
 
 impl BlockWriter for XzWriter {
-    type Settings = Arc<Recipe>;
+    type Settings = Arc<BlockSettings>;
     type Summary = Vec<Written>;
 
-    fn begin(&mut self, recipe: Arc<Recipe>, _: &mut BlockOutput<'_>) -> Result<()> {
-        if !Arc::ptr_eq(&recipe, &self.blocks.recipe) {
+    fn begin(&mut self, settings: Arc<BlockSettings>, _: &mut BlockOutput<'_>) -> Result<()> {
+        if !Arc::ptr_eq(&settings, &self.blocks.settings) {
             self.blocks.encoder = None;
         }
-        self.blocks.recipe = recipe;
+        self.blocks.settings = settings;
         self.blocks.open = None;
         self.blocks.written.clear();
-        self.unjudged.clear();
+        self.lookahead.clear();
         Ok(())
     }
 
     fn write(&mut self, mut input: &[u8], output: &mut BlockOutput<'_>) -> Result<()> {
-        let recipe = Arc::clone(&self.blocks.recipe);
-        let Some(auto) = recipe.auto_filter else {
-            return self.blocks.write(&recipe.filters, input, output);
+        let settings = Arc::clone(&self.blocks.settings);
+        let Some(auto) = settings.auto_filter else {
+            return self.blocks.write(&settings.filters, input, output);
         };
         while !input.is_empty() {
             if !auto.may_cut && self.blocks.open.is_some() {
                 return self.blocks.compress(input, Flush::None, output);
             }
             let part;
-            (part, input) = input.split_at(input.len().min(auto.lookahead - self.unjudged.len()));
+            (part, input) = input.split_at(input.len().min(auto.lookahead - self.lookahead.len()));
             if part.len() == auto.lookahead {
-                self.blocks.write_judged(auto, part, false, output)?;
+                self.blocks.write_auto_filtered(auto, part, false, output)?;
                 continue;
             }
-            let needed = self.unjudged.len() + part.len();
+            let needed = self.lookahead.len() + part.len();
             let capacity = needed.next_power_of_two().min(auto.lookahead);
-            self.unjudged.reserve_exact(capacity - self.unjudged.len());
-            self.unjudged.extend_from_slice(part);
+            self.lookahead.reserve_exact(capacity - self.lookahead.len());
+            self.lookahead.extend_from_slice(part);
             if needed == auto.lookahead {
-                self.write_unjudged(false, output)?;
+                self.write_lookahead(false, output)?;
             }
         }
         Ok(())
     }
 
     fn sync(&mut self, output: &mut BlockOutput<'_>) -> Result<()> {
-        self.write_unjudged(false, output)?;
+        self.write_lookahead(false, output)?;
         self.blocks.sync(output)
     }
 
     fn end(&mut self, output: &mut BlockOutput<'_>) -> Result<Vec<Written>> {
-        self.write_unjudged(true, output)?;
+        self.write_lookahead(true, output)?;
         self.blocks.close(output)?;
         Ok(core::mem::take(&mut self.blocks.written))
     }

@@ -47,7 +47,7 @@ pub(crate) fn block_header(
         super::filter_id::write_flags(filter, &mut header)?;
     }
     header.extend([super::LZMA2_ID, 1, lzmakit_lzma2::dictionary_size_to_byte(dictionary_size)]);
-    // The size byte counts words less one, and the CRC32 is that one.
+    // The size byte is the header's length in words, less one. The CRC32, yet to come, is one word.
     header[0] = header.len().div_ceil(4) as u8;
     Ok(seal(header))
 }

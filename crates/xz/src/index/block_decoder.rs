@@ -5,7 +5,7 @@ use crate::XzDecoderOptions;
 use crate::decoder::SerialDecoder;
 use crate::machine::StreamParser;
 
-/// Decodes one block, and holds it to its index entry. Its input ends where the block should.
+/// Decodes one block, and checks it against its index entry. Its input ends where the block should.
 #[derive(Debug)]
 pub(super) struct BlockDecoder {
     decoder: SerialDecoder,

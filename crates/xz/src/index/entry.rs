@@ -20,7 +20,7 @@ pub struct BlockEntry {
 }
 
 impl BlockEntry {
-    /// Stands in until a block is chosen.
+    /// A placeholder for a decoder that has not been given a block yet.
     #[cfg(feature = "std")]
     pub(super) const EMPTY: Self = Self {
         offset: 0,

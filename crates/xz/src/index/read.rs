@@ -154,7 +154,7 @@ impl<R: Read + Seek> IndexReader<'_, R> {
         let (streams, blocks) = (self.index.streams.len() as u64, self.index.blocks.len() as u64);
         self.limits.allow_memory(Index::memory_for(streams + 1, blocks + count))?;
 
-        // Each entry is paid for by bytes of the file, so memory follows the file and not the count.
+        // The count is not trusted for an allocation: entries are added only as they are read.
         let mut blocks_size = 0;
         for _ in 0..count {
             let offset = fields.offset;

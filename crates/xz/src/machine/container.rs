@@ -14,7 +14,7 @@ pub(crate) trait Payload<const FILTERS: usize = MAX_FILTERS> {
 }
 
 /// Decodes a file, given a [`Payload`] for its blocks. It keeps no offsets, and is not to be run
-/// again after an error.
+/// again after any error but `OutOfMemory`.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(crate) struct Container<V, const FILTERS: usize = MAX_FILTERS> {
@@ -29,7 +29,7 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
     }
 
     /// Moves `transfer` on as far as it can go. A faulty byte of the framing is not read.
-    /// `NeedsInput` at the end of the input is left for the caller to call truncation.
+    /// `NeedsInput` at the end of the input is not an error here: the caller reports the truncation.
     pub(crate) fn run(
         &mut self,
         payload: &mut impl Payload<FILTERS>,
@@ -40,7 +40,8 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
             let outcome = if self.parser.is_in_data() {
                 match self.run_data(payload, transfer)? {
                     Status::Done => self.parser.end_data(),
-                    // A block that is short of input may have been wrong about its size all along.
+                    // If the data has already run past the size in its header, that is the fault to
+                    // report, and not the truncation.
                     Status::NeedsInput if end == Input::Ends => match self.parser.allow_data() {
                         Ok(()) => return Ok(Status::NeedsInput),
                         overrun => overrun,
@@ -79,7 +80,7 @@ impl<V: Verify, const FILTERS: usize> Container<V, FILTERS> {
     pub(crate) fn start_verifier(&mut self) -> core::result::Result<(), Fault> {
         let id = self.parser.check_id();
         let is_known = self.verifier.start(id) || id == Check::None.id();
-        Fault::unsupported("the stream's check is not in this build").unless(is_known)
+        Fault::unsupported("the stream's check is unknown, or not in this build").unless(is_known)
     }
 
     fn run_data(

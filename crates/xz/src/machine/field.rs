@@ -15,7 +15,7 @@ pub(super) enum Field {
     Properties,
     HeaderPadding,
     HeaderCrc,
-    /// Not framing: the payload has the input.
+    /// The block's compressed data, which the parser does not read.
     Data,
     BlockPadding,
     /// Four bytes of the check.

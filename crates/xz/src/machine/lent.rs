@@ -105,7 +105,8 @@ impl<L: Literals, C: Convert, W: Window + ?Sized, const FILTERS: usize> Payload<
         let step = match carry.first_mut() {
             Some(carry) if !W::IS_OUTPUT => carry.decode(converter, room, decode),
             _ => {
-                // Matches refer to filtered bytes, so these are changed only when no more follow.
+                // The output is the window, and later matches copy filtered bytes from it. So the
+                // filter is undone only after the whole block has been decoded.
                 let step = decode(room);
                 let end =
                     if step.status == Ok(Status::Done) { Input::Ends } else { Input::Continues };

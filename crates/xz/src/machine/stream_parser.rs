@@ -10,8 +10,8 @@ use crate::format::{
 };
 
 /// Compares the index with the blocks in constant memory. A CRC32 finds damage as well as SHA-256
-/// does and costs firmware no code, but a made-up index could match it, and so show a reader that
-/// seeks other data than one that streams.
+/// does and costs firmware no code, but a forged index could match it. Seeking would then give other
+/// data than streaming, so builds that can seek use SHA-256.
 #[cfg(feature = "alloc")]
 type RecordHash = (lzmakit_checks::Sha256, [u8; 32]);
 #[cfg(not(feature = "alloc"))]
@@ -27,6 +27,9 @@ const FILTER_COUNT: u8 = 0x03;
 ///
 /// Without `alloc` a new one is all zero bits, so that a `static` costs no flash. The small fields
 /// come first, where Thumb's short instructions reach them.
+///
+/// Between calls `filled < width` unless the width is variable, and `header_left > 0` only inside a
+/// block header.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub(crate) struct StreamParser<const FILTERS: usize = MAX_FILTERS> {
@@ -40,7 +43,8 @@ pub(crate) struct StreamParser<const FILTERS: usize = MAX_FILTERS> {
     flags: u8,
     filter_id: u8,
     has_stream: bool,
-    /// A block header is read on after a fault, since only its CRC32 tells damage from novelty.
+    /// A fault in a block header is kept until the header's CRC32 has been read. Only that tells a
+    /// damaged header from one with an unknown feature.
     has_deferred: bool,
     deferred: Fault,
     stream_flags: u16,
@@ -54,9 +58,10 @@ pub(crate) struct StreamParser<const FILTERS: usize = MAX_FILTERS> {
     size: u64,
     /// The current block, or the record being read.
     record: Record,
-    /// Blocks count up, and their records count down again.
+    /// Goes up by one for each block, and down by one for each record in the index.
     blocks: u64,
-    /// The hash of the blocks and then of the records, and in the index what the blocks came to.
+    /// A running hash of the blocks' sizes. In the index it restarts for the records, and the second
+    /// value is the result for the blocks.
     records: RecordHash,
     header: BlockFields<FILTERS>,
     #[cfg(feature = "alloc")]
@@ -165,6 +170,9 @@ impl<const FILTERS: usize> StreamParser<FILTERS> {
     /// Takes one byte of anything but compressed data.
     #[inline(never)] // Smaller in firmware.
     pub(crate) fn push(&mut self, byte: u8, verifier: &impl Verify) -> Faulty<()> {
+        debug_assert!(
+            self.header_left == 0 || (Field::BlockFlags..Field::HeaderCrc).contains(&self.field)
+        );
         if self.field == Field::Magic {
             return self.push_magic(byte);
         }
@@ -212,6 +220,7 @@ impl<const FILTERS: usize> StreamParser<FILTERS> {
     }
 
     fn fill_field(&mut self, byte: u8, verifier: &impl Verify) -> Faulty<()> {
+        debug_assert!(self.width == VARIABLE || self.filled < self.width);
         let index = self.filled;
         self.filled += 1;
         let (digit, base, is_complete) = match self.width {
@@ -348,7 +357,8 @@ impl<const FILTERS: usize> StreamParser<FILTERS> {
                 Field::FooterIndexSize
             }
             Field::FooterIndexSize => {
-                // The footer states words less one, and `size` has run on by two words.
+                // The footer states the index's length in words, less one. By now `size` also counts
+                // two words of the footer.
                 Fault::INDEX_SIZE.unless(self.size / 4 == value + 3)?;
                 Field::FooterFlags
             }

@@ -65,6 +65,7 @@ verify_with!(Sha256, |digest: [u8; 32], offset: usize| {
 pub struct AnyCheck {
     hash: Hash,
     is_ignoring: bool,
+    refuses_unknown: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -78,8 +79,11 @@ enum Hash {
 
 #[cfg(feature = "alloc")]
 impl AnyCheck {
-    /// Lets every check pass, and computes none.
-    pub(crate) const IGNORING: Self = Self { hash: Hash::None, is_ignoring: true };
+    /// As strict as `options` ask.
+    pub(crate) fn with_options(options: &lzmakit_stream::CommonOptions) -> Self {
+        let (is_ignoring, refuses_unknown) = (options.ignores_check, options.refuses_unknown_check);
+        Self { hash: Hash::None, is_ignoring, refuses_unknown }
+    }
 
     /// Appends the check of the bytes so far, as a block stores it.
     #[cfg(feature = "encoder")]
@@ -94,7 +98,7 @@ impl AnyCheck {
 }
 
 impl Verify for AnyCheck {
-    const NEW: Self = Self { hash: Hash::None, is_ignoring: false };
+    const NEW: Self = Self { hash: Hash::None, is_ignoring: false, refuses_unknown: false };
 
     fn start(&mut self, id: u8) -> bool {
         self.hash = match Check::from_id(id) {
@@ -102,6 +106,7 @@ impl Verify for AnyCheck {
             Check::Crc32 => Hash::Crc32(Crc32::new()),
             Check::Crc64 => Hash::Crc64(Crc64::new()),
             Check::Sha256 => Hash::Sha256(Sha256::new()),
+            Check::Unknown(_) if self.refuses_unknown => return false,
             Check::None | Check::Unknown(_) => Hash::None,
         };
         true

@@ -1,12 +1,8 @@
 //! Telling what an input is, and the decoder for it.
 
 use lzmakit::filters::Stored;
-use lzmakit::lzip::{LzipDecoder, LzipDecoderOptions};
-use lzmakit::lzma::{Header, LzmaDecoder, LzmaDecoderOptions};
-use lzmakit::xz::{
-    ChainDecoder, ChainDecoderOptions, Check, Compression, XzDecoder, XzDecoderOptions,
-};
-use lzmakit::{Decode, Foreign, Threads};
+use lzmakit::xz::{ChainDecoder, ChainDecoderOptions, Check, Compression};
+use lzmakit::{AutoDecoder, AutoDecoderOptions, Decode, Foreign, Threads};
 
 use super::random_access::useful_threads;
 use crate::files::{Source, is_named_as};
@@ -15,9 +11,7 @@ use crate::report::{Fault, Reporter, Result};
 use crate::settings::{Format, Operation, Settings};
 
 pub(crate) enum Decoder {
-    Xz(Box<XzDecoder>),
-    Lzma(Box<LzmaDecoder>),
-    Lzip(Box<LzipDecoder>),
+    Detected(lzmakit::Format, Box<AutoDecoder>),
     Raw(Box<ChainDecoder>),
     /// `-dcf` on data that is not compressed.
     Copy(Stored),
@@ -26,26 +20,18 @@ pub(crate) enum Decoder {
 impl Decoder {
     pub(crate) fn machine(&mut self) -> &mut dyn Decode {
         match self {
-            Self::Xz(decoder) => decoder,
-            Self::Lzma(decoder) => decoder,
-            Self::Lzip(decoder) => decoder,
+            Self::Detected(_, decoder) => decoder,
             Self::Raw(decoder) => decoder,
             Self::Copy(decoder) => decoder,
         }
     }
 
     pub(crate) fn unverified_check(&self) -> Option<Check> {
-        if let Self::Xz(decoder) = self { decoder.unverified_check() } else { None }
+        if let Self::Detected(_, decoder) = self { decoder.unverified_check() } else { None }
     }
 
-    fn format(&self) -> Option<Format> {
-        match self {
-            Self::Xz(_) => Some(Format::Xz),
-            Self::Lzma(_) => Some(Format::Lzma),
-            Self::Lzip(_) => Some(Format::Lzip),
-            Self::Raw(_) => Some(Format::Raw),
-            Self::Copy(_) => None,
-        }
+    pub(super) fn format(&self) -> Option<lzmakit::Format> {
+        if let Self::Detected(format, _) = self { Some(*format) } else { None }
     }
 }
 
@@ -78,50 +64,39 @@ impl<'a> Decoders<'a> {
         }
         // The old window goes first, so that the two never add up.
         (self.last, self.last_threads) = (Decoder::Copy(Stored::default()), threads);
-        self.last = match format {
-            Some(Format::Xz) => {
-                Decoder::Xz(Box::new(XzDecoder::new(&xz_options(settings).with_threads(threads))?))
-            }
-            Some(Format::Lzma) => {
-                Decoder::Lzma(Box::new(LzmaDecoder::new(&lzma_options(settings))?))
-            }
-            Some(Format::Lzip) => Decoder::Lzip(Box::new(LzipDecoder::new(
-                &lzip_options(settings).with_threads(threads),
-            )?)),
-            _ => return Ok(&mut self.last),
-        };
+        if let Some(format) = format {
+            let options = decoder_options(settings).with_format(format).with_threads(threads);
+            self.last = Decoder::Detected(format, Box::new(AutoDecoder::new(&options)?));
+        }
         Ok(&mut self.last)
     }
 }
 
-/// The format to decode, or `None` to copy the input as it is.
-fn recognize(prefix: &[u8], source: &Source, settings: &Settings) -> Result<Option<Format>> {
-    let (wanted, detected) = (settings.format, detect(prefix));
-    if wanted == Format::Raw {
-        return Ok(Some(wanted));
-    }
-    if detected.is_some_and(|detected| wanted == Format::Auto || wanted == detected) {
-        return Ok(detected);
-    }
-    if settings.operation == Operation::Decompress && settings.to_stdout && settings.force {
-        return Ok(None);
-    }
+/// The format to decode; `None` for a raw stream, or to copy the input as it is.
+fn recognize(
+    prefix: &[u8],
+    source: &Source,
+    settings: &Settings,
+) -> Result<Option<lzmakit::Format>> {
+    let wanted = match settings.format {
+        Format::Raw => return Ok(None),
+        Format::Auto => None,
+        Format::Xz => Some(lzmakit::Format::Xz),
+        Format::Lzma => Some(lzmakit::Format::Lzma),
+        Format::Lzip => Some(lzmakit::Format::Lzip),
+    };
+    let copies_the_rest =
+        settings.operation == Operation::Decompress && settings.to_stdout && settings.force;
     // .lzma has no signature, so an unusual header is believed only if the user or the name says so.
     let is_named_lzma = source.path().is_some_and(|path| is_named_as(path, Format::Lzma));
-    let is_said_to_be_lzma = wanted == Format::Lzma || (wanted == Format::Auto && is_named_lzma);
-    let is_known = detected.is_some() || Foreign::detect(prefix).is_some();
-    if is_said_to_be_lzma && !is_known && Header::parse(prefix).is_ok() {
-        return Ok(Some(Format::Lzma));
-    }
-    Err(unrecognized(prefix, "leave out -F"))
-}
-
-pub(super) fn detect(prefix: &[u8]) -> Option<Format> {
-    match lzmakit::Format::detect(prefix)? {
-        lzmakit::Format::Xz => Some(Format::Xz),
-        lzmakit::Format::Lzma => Some(Format::Lzma),
-        lzmakit::Format::Lzip => Some(Format::Lzip),
-        _ => None,
+    let detected = if !copies_the_rest && (settings.format == Format::Lzma || is_named_lzma) {
+        lzmakit::Format::detect_expecting_lzma(prefix)
+    } else {
+        lzmakit::Format::detect(prefix)
+    };
+    match detected.filter(|&detected| wanted.is_none_or(|wanted| wanted == detected)) {
+        None if !copies_the_rest => Err(unrecognized(prefix, "leave out -F")),
+        format => Ok(format),
     }
 }
 
@@ -142,27 +117,13 @@ pub(super) fn unrecognized(prefix: &[u8], advice: &str) -> Fault {
     }
 }
 
-pub(super) fn xz_options(settings: &Settings) -> XzDecoderOptions {
-    let options = XzDecoderOptions::new()
+pub(super) fn decoder_options(settings: &Settings) -> AutoDecoderOptions {
+    let options = AutoDecoderOptions::new()
         .with_limits(settings.decoding_limits())
         .with_threads(settings.threads())
         .with_threading_memory(machine::decoding_budget(settings.memory));
     let options = if settings.single_stream { options.with_single_stream() } else { options };
     if settings.ignore_check { options.with_ignored_check() } else { options }
-}
-
-pub(super) fn lzip_options(settings: &Settings) -> LzipDecoderOptions {
-    let options = LzipDecoderOptions::new()
-        .with_limits(settings.decoding_limits())
-        .with_threads(settings.threads())
-        .with_threading_memory(machine::decoding_budget(settings.memory));
-    let options = if settings.single_stream { options.with_single_stream() } else { options };
-    if settings.ignore_check { options.with_ignored_check() } else { options }
-}
-
-fn lzma_options(settings: &Settings) -> LzmaDecoderOptions {
-    let options = LzmaDecoderOptions::new().with_limits(settings.decoding_limits());
-    if settings.single_stream { options.with_single_stream() } else { options }
 }
 
 fn raw_options(settings: &Settings, report: &Reporter) -> Result<ChainDecoderOptions> {

@@ -5,13 +5,13 @@ use std::io::{BufReader, Read, Seek};
 use std::ops::Range;
 
 use lzmakit::xz::{Check, Index, SeekDecoder, has_work_for_threads};
-use lzmakit::{Threads, lzip};
+use lzmakit::{Format, Threads, lzip};
 
 use super::Decoder;
-use super::decoder::{detect, lzip_options, unrecognized, xz_options};
+use super::decoder::{decoder_options, unrecognized};
 use crate::files::Source;
 use crate::report::Result;
-use crate::settings::{Format, Settings};
+use crate::settings::Settings;
 
 /// Smaller files seldom come to start a thread, and in larger ones a start in vain does not show.
 const SURVEYED_SIZES: Range<u64> = 16 << 10..32 << 20;
@@ -19,8 +19,8 @@ const SURVEY_BUFFER: usize = 32 << 10;
 
 pub(crate) fn read_index(source: &Source, settings: &Settings) -> Result<Index> {
     let mut prefix = Vec::new();
-    source.file().take(lzmakit::Format::PREFIX_LEN as u64).read_to_end(&mut prefix)?;
-    if detect(&prefix) != Some(Format::Xz) {
+    source.file().take(Format::PREFIX_LEN as u64).read_to_end(&mut prefix)?;
+    if Format::detect(&prefix) != Some(Format::Xz) {
         return Err(unrecognized(&prefix, "--list reads only .xz"));
     }
     Ok(Index::read_with_limits(&mut source.file(), settings.decoding_limits())?)
@@ -36,11 +36,11 @@ pub(crate) fn declared_size(
         return Ok(None);
     }
     let limits = settings.decoding_limits().with_output(u64::MAX);
-    source.keeping_position(|mut file| match decoder {
-        Decoder::Xz(_) => {
+    source.keeping_position(|mut file| match decoder.format() {
+        Some(Format::Xz) => {
             Index::read_with_limits(&mut file, limits).ok().map(|index| index.uncompressed_size())
         }
-        Decoder::Lzip(_) => lzip::Index::read_with_limits(&mut file, limits)
+        Some(Format::Lzip) => lzip::Index::read_with_limits(&mut file, limits)
             .ok()
             .map(|index| index.uncompressed_size()),
         _ => None,
@@ -94,13 +94,13 @@ impl<'a> RangeReader<'a> {
         }
         // The caller holds the range to the output limit; the whole file may well exceed it.
         let limits = settings.decoding_limits().with_output(u64::MAX);
-        Ok(match decoder {
-            Decoder::Xz(_) => {
-                let options = xz_options(settings).with_limits(limits);
+        Ok(match decoder.format() {
+            Some(Format::Xz) => {
+                let options = decoder_options(settings).with_limits(limits).for_xz();
                 Some(Self::Xz(Box::new(SeekDecoder::with_options(source.file(), &options)?)))
             }
-            Decoder::Lzip(_) => {
-                let options = lzip_options(settings).with_limits(limits);
+            Some(Format::Lzip) => {
+                let options = decoder_options(settings).with_limits(limits).for_lzip();
                 Some(Self::Lzip(Box::new(lzip::SeekDecoder::with_options(
                     source.file(),
                     &options,

@@ -1,55 +1,55 @@
-use core::fmt;
+use core::{fmt, mem};
 use std::collections::VecDeque;
 
-use lzmakit_stream::{Decode, Input, Result, Status, Step, Threads};
+use lzmakit_stream::{Decode, Input, Result, Status, Step};
 
-use super::jobs::{Awaited, Jobs};
-use super::worker::Buffer;
+use super::buffer::Buffer;
+use super::jobs::{Awaited, Handback, Jobs, Received};
+use super::worker::{Closing, Stop, is_out_of_memory};
 use super::{PieceCost, Scan, Splitter};
 
 /// The output after which decoding moves to threads. Shorter data never pays for starting one.
 const SMALL_DATA: u64 = 64 << 10;
-/// The most output of one call on the calling thread, so that it can soon reconsider.
+/// The most output of one call on the calling thread, so that it can soon move to threads.
 const SERIAL_STEP: usize = 1 << 20;
 
 /// Decodes the pieces that `S` finds on several threads.
 ///
-/// It reads ahead: after an error, [`Step::read`] may have counted bytes past the fault.
+/// It reads ahead: after an error or a wrong cut, [`Step::read`] may have counted bytes past the
+/// place where decoding ended.
+///
+/// The splitter has seen exactly the input that was read, until `is_scan_over`. `scanned` is empty
+/// unless the target is `Serial`, and `jobs` is empty if it is.
 pub struct ParallelDecoder<S: Splitter> {
     splitter: S,
-    threads: Threads,
-    budget: u64,
     jobs: Jobs<S::Decoder>,
     target: Target<S>,
     /// The cost of the piece being scanned.
     cost: PieceCost,
-    /// The most that the decoder on the calling thread may be holding.
+    /// The most memory that the decoder on the calling thread may be holding.
     serial_memory: u64,
     serial_output: u64,
-    /// Input that was scanned, and is due to the decoder on the calling thread.
+    /// Input that was read for jobs, and is now due to the decoder on the calling thread.
     scanned: VecDeque<Buffer>,
     is_scan_over: bool,
     /// The current piece stays on the calling thread.
     is_piece_serial: bool,
-    keeps_lone_job: bool,
     ended: Option<Result<Status>>,
 }
 
 /// Where the next input goes.
 enum Target<S: Splitter> {
     /// To a decoder on the calling thread: at first, for a piece that has no other beside it,
-    /// and for one too costly for the budget.
+    /// for one too costly for the budget, and after a job has stopped.
     Serial(S::Decoder),
     /// To the newest job.
     Job,
     /// To a piece that has no decoder yet.
     Pending(S::Start),
-    /// Nowhere: the jobs have all that they will get.
-    Closed,
-    /// To this decoder, once the jobs are done.
+    /// To this decoder on the calling thread, once the jobs are done.
     Queued(S::Decoder),
-    /// To the only job's decoder, once that is back on the calling thread.
-    Recalled,
+    /// To the newest job's decoder, once that is back on the calling thread.
+    Handback,
 }
 
 /// One call's slices, and how far it has got in them.
@@ -61,31 +61,20 @@ struct Call<'a> {
 }
 
 impl<S: Splitter> ParallelDecoder<S> {
-    /// A decoder that keeps up to `threads` jobs busy, as far as `budget` bytes allow. A piece
-    /// that does not fit the budget is decoded on the calling thread.
-    pub fn new(splitter: S, threads: Threads, budget: u64) -> Self {
+    /// A decoder at the start of the input. It has started no thread yet.
+    pub fn new(splitter: S) -> Self {
         Self {
-            target: Target::Serial(splitter.decoder(None, None)),
+            target: Target::Serial(started(&splitter, None, None)),
+            jobs: Jobs::new(splitter.threading()),
             splitter,
-            threads,
-            budget,
-            jobs: Jobs::new(threads, budget),
             cost: PieceCost::default(),
             serial_memory: 0,
             serial_output: 0,
+            scanned: VecDeque::new(),
             is_scan_over: false,
             is_piece_serial: false,
-            keeps_lone_job: false,
-            scanned: VecDeque::new(),
             ended: None,
         }
-    }
-
-    /// Decodes on another thread even where there is only one piece, for a caller that has much to
-    /// do with the output. Otherwise that costs more than it gains.
-    #[must_use]
-    pub fn keeping_lone_job(self) -> Self {
-        Self { keeps_lone_job: true, ..self }
     }
 
     /// The splitter, which has seen all the input that was read.
@@ -97,25 +86,29 @@ impl<S: Splitter> ParallelDecoder<S> {
         let had_input = !call.input.is_empty();
         loop {
             if let Target::Serial(_) = self.target {
+                debug_assert!(self.jobs.is_empty());
                 match self.decode_serially(call) {
                     Some(status) => return status,
                     None => continue,
                 }
             }
+            debug_assert!(self.scanned.is_empty());
             let awaited = self.distribute(call);
-            let received = self.jobs.receive(call.output, &mut call.written)?;
-            let may_ask = matches!(awaited, Awaited::CaughtUp) && !self.splitter.is_at_flush();
+            let lacks_input = matches!(awaited, Awaited::CaughtUp);
+            let received = self.jobs.receive(call.output, &mut call.written);
+            // Asking for input before all output is delivered keeps every worker supplied.
+            let asks_early =
+                lacks_input && (had_input || call.written > 0) && !self.splitter.is_at_flush();
             match received {
-                Status::Done => return Ok(Status::Done),
-                // Input comes before output, or a long backlog would leave the other jobs idle.
-                _ if may_ask && (had_input || call.written > 0) => return Ok(Status::NeedsInput),
-                Status::NeedsOutput => return Ok(Status::NeedsOutput),
-                Status::NeedsInput => {}
+                Received::Final(result) => return result.map(|()| Status::Done),
+                Received::Handback(handback) => self.take_back(handback),
+                _ if asks_early => return Ok(Status::NeedsInput),
+                Received::MoreOutput => return Ok(Status::NeedsOutput),
+                Received::Nothing if lacks_input && self.jobs.is_caught_up() => {
+                    return Ok(Status::NeedsInput);
+                }
+                Received::Nothing => self.jobs.wait(awaited),
             }
-            if matches!(awaited, Awaited::CaughtUp) && self.jobs.is_caught_up() {
-                return Ok(Status::NeedsInput);
-            }
-            self.jobs.wait(awaited);
         }
     }
 
@@ -126,7 +119,7 @@ impl<S: Splitter> ParallelDecoder<S> {
             && !self.is_scan_over
             && !self.is_piece_serial
             && self.jobs.has_room_for(cost)
-            && let Target::Serial(decoder) = core::mem::replace(&mut self.target, Target::Job)
+            && let Target::Serial(decoder) = mem::replace(&mut self.target, Target::Job)
         {
             self.start_job(decoder, cost);
             return None;
@@ -142,21 +135,23 @@ impl<S: Splitter> ParallelDecoder<S> {
         };
         call.written += step.written;
         self.serial_output += step.written as u64;
-        let needs_input = step.status == Ok(Status::NeedsInput);
+        let was_scanned = !self.scanned.is_empty();
         if let Some(buffer) = self.scanned.front_mut() {
             buffer.start += step.read;
             if buffer.unread().is_empty() {
                 self.scanned.pop_front();
-            }
-            if needs_input {
-                return None;
             }
         } else {
             let read;
             (read, call.input) = call.input.split_at(step.read);
             self.follow(read);
         }
-        Some(step.status).filter(|&status| !(is_cut_short && status == Ok(Status::NeedsOutput)))
+        match step.status {
+            Ok(Status::NeedsInput) if was_scanned => None,
+            Ok(Status::NeedsOutput) if is_cut_short => None,
+            Err(error) if is_out_of_memory(error) && self.jobs.use_less_memory() => None,
+            status => Some(status),
+        }
     }
 
     /// Shows the splitter what the decoder on the calling thread has read.
@@ -182,12 +177,24 @@ impl<S: Splitter> ParallelDecoder<S> {
         self.target = refused.map_or(Target::Job, Target::Queued);
     }
 
+    /// Goes on with a job's decoder on the calling thread, at least until the next cut.
+    fn take_back(&mut self, Handback { decoder, input, stop, memory }: Handback<S::Decoder>) {
+        (self.target, self.scanned) = (Target::Serial(decoder), input);
+        self.serial_memory = memory.max(self.cost.decoder);
+        self.is_piece_serial = true;
+        match stop {
+            Stop::Requested => {}
+            // The splitter has lost its place, so its later cuts are worth nothing.
+            Stop::WrongCut => self.is_scan_over = true,
+            Stop::OutOfMemory => _ = self.jobs.use_less_memory(),
+        }
+    }
+
     /// Gives the jobs all the input that they take, and says what holds up the rest.
     fn distribute(&mut self, call: &mut Call<'_>) -> Awaited {
         loop {
-            match core::mem::replace(&mut self.target, Target::Closed) {
+            match mem::replace(&mut self.target, Target::Job) {
                 Target::Job => {
-                    self.target = Target::Job;
                     if let Some(awaited) = self.feed_job(call) {
                         return awaited;
                     }
@@ -199,7 +206,7 @@ impl<S: Splitter> ParallelDecoder<S> {
                         return Awaited::JobRoom(self.cost);
                     }
                     let spare = self.jobs.spare_decoder(self.cost);
-                    let decoder = self.splitter.decoder(Some(start), spare);
+                    let decoder = started(&self.splitter, spare, Some(start));
                     self.serial_memory = self.cost.decoder;
                     if has_room {
                         self.start_job(decoder, self.cost);
@@ -209,13 +216,6 @@ impl<S: Splitter> ParallelDecoder<S> {
                 }
                 Target::Queued(decoder) if self.jobs.is_empty() => {
                     self.target = Target::Serial(decoder);
-                    return Awaited::Output;
-                }
-                Target::Recalled if self.jobs.is_empty() => {
-                    if let Some((decoder, scanned)) = self.jobs.take_recalled() {
-                        (self.target, self.scanned) = (Target::Serial(decoder), scanned);
-                        self.is_piece_serial = true;
-                    }
                     return Awaited::Output;
                 }
                 waiting => {
@@ -234,23 +234,29 @@ impl<S: Splitter> ParallelDecoder<S> {
             self.close_last_job();
             return None;
         }
-        let room = self.jobs.input_room().min(call.input.len());
+        let Some(room) = self.jobs.input_room() else {
+            self.jobs.use_less_memory();
+            self.close_last_job();
+            return None;
+        };
         if room == 0 {
             return Some(Awaited::InputRoom);
         }
-        let (count, scan) = self.splitter.scan(&call.input[..room]);
+        let (count, scan) = self.splitter.scan(&call.input[..room.min(call.input.len())]);
         let scanned;
         (scanned, call.input) = call.input.split_at(count);
         self.jobs.feed(scanned);
         match scan {
             Scan::More if self.splitter.piece_size() > self.cost.backlog => {
                 self.jobs.withdraw_allowance();
-                self.recall_lone_job();
+                if self.is_job_needless() {
+                    self.close_last_job();
+                }
             }
             Scan::More => {}
             Scan::Cut(start, cost) => {
-                self.cost = cost;
-                self.close_job(Input::Continues, Target::Pending(start));
+                self.jobs.close(Closing::Cut);
+                (self.target, self.cost) = (Target::Pending(start), cost);
             }
             Scan::End => {
                 self.is_scan_over = true;
@@ -260,33 +266,33 @@ impl<S: Splitter> ParallelDecoder<S> {
         None
     }
 
+    /// Whether the calling thread would decode the only job faster itself, with no copies.
+    fn is_job_needless(&self) -> bool {
+        self.jobs.len() == 1 && !self.splitter.threading().offloads_only_piece
+    }
+
     fn close_last_job(&mut self) {
-        if !self.recall_lone_job() {
-            self.close_job(Input::Ends, Target::Closed);
-        }
-    }
-
-    /// Takes the newest job back if it is the only one, now that no other is in sight.
-    fn recall_lone_job(&mut self) -> bool {
-        let is_lone = self.jobs.has_only_one() && !self.keeps_lone_job;
-        if is_lone {
-            self.jobs.recall();
-            self.target = Target::Recalled;
-        }
-        is_lone
-    }
-
-    fn close_job(&mut self, end: Input, next: Target<S>) {
-        self.jobs.close(end);
-        self.target = next;
+        self.jobs.close(if self.is_job_needless() { Closing::Recall } else { Closing::Last });
+        self.target = Target::Handback;
     }
 
     /// Stops the jobs that are still at work.
     fn cancel(&mut self) {
         if !self.jobs.is_empty() {
-            self.jobs = Jobs::new(self.threads, self.budget);
+            self.jobs = Jobs::new(self.splitter.threading());
         }
     }
+}
+
+/// `spare`, or else a new decoder, put at `cut` or at the start of the input.
+fn started<S: Splitter>(
+    splitter: &S,
+    spare: Option<S::Decoder>,
+    cut: Option<S::Start>,
+) -> S::Decoder {
+    let mut decoder = spare.unwrap_or_else(|| splitter.new_decoder());
+    splitter.start(&mut decoder, cut);
+    decoder
 }
 
 impl<S: Splitter> Decode for ParallelDecoder<S> {
@@ -296,7 +302,8 @@ impl<S: Splitter> Decode for ParallelDecoder<S> {
         }
         let mut call = Call { input, output, written: 0, end };
         let status = self.run(&mut call);
-        if matches!(status, Err(_) | Ok(Status::Done)) {
+        // This decoder may itself be inside a job, whose owner can free memory and call again.
+        if status.map_or_else(|error| !is_out_of_memory(error), |status| status == Status::Done) {
             self.ended = Some(status);
             self.cancel();
         }
@@ -313,28 +320,26 @@ impl<S: Splitter> Decode for ParallelDecoder<S> {
 
     fn reset(&mut self) {
         self.cancel();
+        self.jobs.restore_threads(self.splitter.threading().threads);
         self.splitter.reset();
         // A decoder that a job left behind is of use only if its memory is known.
         let kept = PieceCost { decoder: self.serial_memory, backlog: 0 };
-        let spare = match core::mem::replace(&mut self.target, Target::Closed) {
+        let spare = match mem::replace(&mut self.target, Target::Handback) {
             Target::Serial(decoder) | Target::Queued(decoder) => Some(decoder),
             _ => self.jobs.spare_decoder(kept),
         };
-        self.target = Target::Serial(self.splitter.decoder(None, spare));
+        self.target = Target::Serial(started(&self.splitter, spare, None));
         self.cost = PieceCost::default();
         self.serial_output = 0;
+        self.scanned.clear();
         self.is_scan_over = false;
         self.is_piece_serial = false;
-        self.scanned.clear();
         self.ended = None;
     }
 }
 
 impl<S: Splitter> fmt::Debug for ParallelDecoder<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("ParallelDecoder")
-            .field("threads", &self.threads)
-            .field("budget", &self.budget)
-            .finish_non_exhaustive()
+        f.debug_tuple("ParallelDecoder").field(&self.splitter.threading()).finish()
     }
 }
