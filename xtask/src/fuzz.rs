@@ -42,7 +42,7 @@ struct Target {
 
 type Excerpt = fn(&[u8]) -> &[u8];
 
-const TARGETS: [Target; 10] = [
+const TARGETS: &[Target] = &[
     Target { name: "xz", seeds: (&["xz"], whole) },
     Target { name: "lzma", seeds: (&["lzma"], whole) },
     Target { name: "lzma2", seeds: (&["xz"], from_first_chunk) },
@@ -51,6 +51,7 @@ const TARGETS: [Target; 10] = [
     Target { name: "seek", seeds: (&["xz", "lz"], whole) },
     Target { name: "filters", seeds: (&["7z"], whole) },
     Target { name: "firmware", seeds: (&["xz", "lzma", "lz"], whole) },
+    Target { name: "c_api", seeds: (&["xz", "lzma", "lz"], whole) },
     Target { name: "fast_loop", seeds: (&["lzma"], |file| file.get(13..).unwrap_or_default()) },
     Target { name: "round_trip", seeds: (&["7z", "zipx"], whole) },
 ];

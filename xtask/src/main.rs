@@ -11,6 +11,7 @@ mod fingerprint;
 mod firmware;
 mod fuzz;
 mod huge;
+mod liblzma;
 mod manifest;
 mod measure;
 mod package;
@@ -38,6 +39,7 @@ const TASKS: &[Task] = &[
     Task { name: "testdata", usage: testdata::USAGE, run: testdata::run },
     Task { name: "features", usage: features::USAGE, run: features::run },
     Task { name: "firmware", usage: firmware::USAGE, run: firmware::run },
+    Task { name: "liblzma", usage: liblzma::USAGE, run: liblzma::run },
     Task { name: "package", usage: package::USAGE, run: package::run },
     Task { name: "huge", usage: huge::USAGE, run: huge::run },
     Task { name: "fuzz", usage: fuzz::USAGE, run: fuzz::run },

@@ -31,16 +31,23 @@ pub(crate) enum Profile {
     Release,
 }
 
+impl Profile {
+    /// What cargo calls the profile, and its folder in the target directory.
+    pub(crate) fn name_and_folder(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Dev => ("dev", "debug"),
+            Self::Release => ("release", "release"),
+        }
+    }
+}
+
 /// A folder that holds `lzk` and `lzk7z`.
 #[derive(Clone, Debug)]
 pub(crate) struct Programs(pub(crate) PathBuf);
 
 impl Programs {
     pub(crate) fn build(profile: Profile) -> Result<Self> {
-        let (name, folder) = match profile {
-            Profile::Dev => ("dev", "debug"),
-            Profile::Release => ("release", "release"),
-        };
+        let (name, folder) = profile.name_and_folder();
         cargo()
             .args(["build", "--quiet", "--package", Package::PROGRAMS, "--profile", name])
             .run()?;

@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
+use std::time::Instant;
 use std::vec::Vec;
 
 use lzmakit_stream::Threads;
@@ -104,9 +105,21 @@ impl<Job: Send + 'static, Done: Send + 'static> OrderedPool<Job, Done> {
 
     /// Waits for the oldest job's result; `None` if no job is in flight.
     pub fn wait(&mut self) -> Option<Done> {
+        self.wait_until(None)
+    }
+
+    /// As [`wait`](Self::wait), but also `None` once `deadline` has passed.
+    pub fn wait_until(&mut self, deadline: Option<Instant>) -> Option<Done> {
         let pending = |queue: &mut Queue<Job, Done>| matches!(queue.results.front(), Some(None));
-        let queue = self.shared.result_ready.wait_while(self.shared.lock(), pending);
-        queue.unwrap_or_else(PoisonError::into_inner).take_oldest()
+        let (ready, queue) = (&self.shared.result_ready, self.shared.lock());
+        let mut queue = match deadline.map(|end| end.saturating_duration_since(Instant::now())) {
+            None => ready.wait_while(queue, pending).unwrap_or_else(PoisonError::into_inner),
+            Some(timeout) => {
+                let waited = ready.wait_timeout_while(queue, timeout, pending);
+                waited.unwrap_or_else(PoisonError::into_inner).0
+            }
+        };
+        queue.take_oldest()
     }
 }
 

@@ -10,6 +10,12 @@ macro_rules! reflected_crc {
                 Self(0)
             }
 
+            /// Goes on from bytes whose check is `so_far`.
+            #[doc(hidden)]
+            pub const fn resume(so_far: $word) -> Self {
+                Self(so_far)
+            }
+
             /// The check of `bytes`.
             pub fn of(bytes: &[u8]) -> $word {
                 let mut crc = Self::new();

@@ -52,6 +52,13 @@ impl Lzma2Encoder {
     pub fn memory_usage(options: &LzmaOptions) -> Result<u64> {
         Engine::<Chunks>::memory_usage(options)
     }
+
+    /// Codes all later input with `properties`, whose `lc + lp` is at most 4. No input may have
+    /// come since the start or the last flush.
+    #[doc(hidden)]
+    pub fn fix_properties(&mut self, properties: Properties) {
+        self.0.fix_properties(properties);
+    }
 }
 
 impl Encode for Lzma2Encoder {

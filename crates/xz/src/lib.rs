@@ -42,6 +42,9 @@ pub use decoder::has_work_for_threads;
 pub use decoder::{XzDecoder, XzDecoderOptions};
 #[cfg(feature = "encoder")]
 pub use encoder::*;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub use format::write::{stream_footer, stream_header};
 pub use format::{BlockHeader, Check, MAGIC};
 #[cfg(feature = "alloc")]
 pub use index::*;

@@ -5,6 +5,7 @@ mod corpus;
 mod decode;
 mod encode;
 mod field;
+mod liblzma;
 mod machine_files;
 mod page;
 mod plot;
@@ -33,6 +34,7 @@ Race lzk and lzk7z against their peers, and write the tables into docs/performan
                       decode          level 6 files
                       decode-threads  many blocks, a pipe, many streams, resets in one block
                       smallest        -9e, and --auto-filter
+                      liblzma         Python, dpkg-deb and mksquashfs on our liblzma.so.5
                       scaling         100 MB against 1 GB, and a seek
       on other data:  encode-special  zeros, periods, repeats, random, compressed, small inputs
                       decode-special  literals, runs, periods, stored, filters, checks, small streams
@@ -63,7 +65,7 @@ enum Source {
     OwnData(fn(&Bench) -> Result<String>),
 }
 
-const SUITES: [Suite; 8] = [
+const SUITES: &[Suite] = &[
     Suite { name: "encode", run: Source::OnCorpus(encode::levels) },
     Suite { name: "decode", run: Source::OnCorpus(decode::one_block) },
     Suite { name: "decode-threads", run: Source::OnCorpus(decode::threads) },
@@ -71,6 +73,7 @@ const SUITES: [Suite; 8] = [
     Suite { name: "encode-special", run: Source::OwnData(special::encode) },
     Suite { name: "decode-special", run: Source::OwnData(special::decode) },
     Suite { name: "archive", run: Source::OwnData(archive::run) },
+    Suite { name: "liblzma", run: Source::OnCorpus(liblzma::run) },
     Suite { name: "scaling", run: Source::OnCorpus(scaling::run) },
 ];
 

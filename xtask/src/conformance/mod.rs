@@ -4,6 +4,7 @@ mod archive_vectors;
 mod archives;
 mod drop_in;
 mod exchange;
+mod liblzma;
 mod report;
 mod stream_vectors;
 
@@ -19,7 +20,8 @@ use crate::workspace::{self, Profile, Programs};
 pub(crate) const USAGE: &str = "\
 Decode the test vectors, and exchange files with xz, 7zz, lzip and bsdtar
 
-  --only PART       run one part: vectors, exchange, archives, drop-in
+  --only PART       run one part: vectors, exchange, archives, drop-in, liblzma;
+                    or liblzma-dependents, which runs only when it is named
   --vectors DIR     more vectors, after testdata/; default: ../shared/vectors if it exists
   --require-tools   fail if a reference tool is missing";
 
@@ -37,16 +39,24 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let wanted = |part: &str| only.as_ref().is_none_or(|only| only == part);
 
     let mut report = Report::default();
+    let beside = workspace::root().join("../shared/vectors");
+    let more_vectors = more_vectors.or(beside.is_dir().then_some(beside));
     if wanted("vectors") {
         vectors(&testdata::folder(), "testdata", &mut report)?;
-        let beside = workspace::root().join("../shared/vectors");
-        match more_vectors.or(beside.is_dir().then_some(beside)) {
-            Some(folder) => vectors(&folder, "more vectors", &mut report)?,
+        match &more_vectors {
+            Some(folder) => vectors(folder, "more vectors", &mut report)?,
             None => report.not_run("vectors beyond testdata/: --vectors names a folder of them"),
         }
     }
     for (_, compare) in COMPARISONS.iter().filter(|(part, _)| wanted(part)) {
         compare(&Programs::build(Profile::Dev)?, &mut report)?;
+    }
+    if wanted("liblzma") {
+        let xz_files = more_vectors.map(|folder| folder.join("xz")).filter(|it| it.is_dir());
+        liblzma::run(xz_files.as_deref(), &mut report)?;
+    }
+    if only.as_deref() == Some("liblzma-dependents") {
+        liblzma::run_dependents(&mut report);
     }
     report.print();
     report.verdict(require_tools)

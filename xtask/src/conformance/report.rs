@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow, ensure};
 
-use crate::tool::Tool;
+use crate::tool::{Tool, find_program};
 
 /// What passed, what failed and what could not be run.
 #[derive(Debug, Default)]
 pub(crate) struct Report {
     /// By format, and then by kind of check.
     rows: BTreeMap<(String, String), Tally>,
-    missing_tools: Vec<Tool>,
+    missing_tools: Vec<&'static str>,
     not_run: Vec<String>,
 }
 
@@ -42,10 +42,18 @@ impl Report {
 
     /// The path of `tool`; if it is missing, the report says so.
     pub(crate) fn tool(&mut self, tool: Tool) -> Option<PathBuf> {
-        let path = tool.find();
-        if path.is_none() && !self.missing_tools.contains(&tool) {
-            self.missing_tools.push(tool);
-            self.not_run(format!("all that needs {}, which is not installed", tool.name()));
+        self.require(tool.name(), tool.find())
+    }
+
+    /// As [`tool`](Self::tool), for any other program.
+    pub(crate) fn program(&mut self, name: &'static str) -> Option<PathBuf> {
+        self.require(name, find_program(name))
+    }
+
+    fn require(&mut self, name: &'static str, path: Option<PathBuf>) -> Option<PathBuf> {
+        if path.is_none() && !self.missing_tools.contains(&name) {
+            self.missing_tools.push(name);
+            self.not_run(format!("all that needs {name}, which is not installed"));
         }
         path
     }

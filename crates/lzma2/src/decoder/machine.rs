@@ -77,8 +77,11 @@ impl<L: Literals> Lzma2Machine<L> {
     }
 
     /// Puts `preset` in the dictionary of a stream just started. It counts towards the bound.
+    ///
+    /// # Errors
+    /// [`ErrorKind::MemoryLimit`] if the window cannot hold it.
     #[cfg(feature = "alloc")]
-    pub(super) fn preload(&mut self, window: &mut impl Window, preset: &[u8]) -> Result<()> {
+    pub fn preload(&mut self, window: &mut impl Window, preset: &[u8]) -> Result<()> {
         if !preset.is_empty() {
             self.owed = Owed::Properties;
         }

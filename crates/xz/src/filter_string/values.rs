@@ -42,7 +42,9 @@ pub(super) fn parse_decimal(
         Some(("g" | "G", "" | "i" | "B" | "iB")) => 1 << 30,
         _ => {
             let why = "is not a whole number with the suffix KiB, MiB, GiB or none";
-            return Err(mistake(MistakeKind::BadSuffix, digits.len(), why));
+            // liblzma stops at digits that overflow, before it comes to the suffix.
+            let at = if digits.parse::<u32>().is_ok() { digits.len() } else { 0 };
+            return Err(mistake(MistakeKind::BadSuffix, at, why));
         }
     };
     let value = digits.parse().ok().and_then(|count| unit.checked_mul(count));

@@ -19,7 +19,9 @@ pub enum Check {
 }
 
 impl Check {
-    pub(crate) const fn from_id(id: u8) -> Self {
+    /// The check with this ID.
+    #[doc(hidden)]
+    pub const fn from_id(id: u8) -> Self {
         match id {
             0x00 => Self::None,
             0x01 => Self::Crc32,

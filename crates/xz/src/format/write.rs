@@ -6,13 +6,14 @@ use lzmakit_checks::Crc32;
 
 use super::{Check, FOOTER_MAGIC, FRAME_LEN, MAGIC, padding_after};
 
-pub(crate) fn stream_header(check: Check) -> [u8; FRAME_LEN] {
+/// The header of a stream.
+pub fn stream_header(check: Check) -> [u8; FRAME_LEN] {
     let flags = [0, check.id()];
     concatenate([&MAGIC, &flags, &Crc32::of(&flags).to_le_bytes()])
 }
 
 /// The footer after an index of `index_size` bytes, a multiple of four from 4 to 2^34.
-pub(crate) fn stream_footer(check: Check, index_size: u64) -> [u8; FRAME_LEN] {
+pub fn stream_footer(check: Check, index_size: u64) -> [u8; FRAME_LEN] {
     let [a, b, c, d] = ((index_size / 4 - 1) as u32).to_le_bytes();
     let fields = [a, b, c, d, 0, check.id()];
     concatenate([&Crc32::of(&fields).to_le_bytes(), &fields, &FOOTER_MAGIC])

@@ -87,7 +87,7 @@ impl AnyCheck {
 
     /// Appends the check of the bytes so far, as a block stores it.
     #[cfg(feature = "encoder")]
-    pub(crate) fn write(&self, output: &mut alloc::vec::Vec<u8>) {
+    pub fn write(&self, output: &mut alloc::vec::Vec<u8>) {
         match &self.hash {
             Hash::None => {}
             Hash::Crc32(hash) => output.extend(hash.finish().to_le_bytes()),

@@ -67,6 +67,14 @@ impl<F: OutputFormat> Engine<F> {
         Ok(Plan::new(options, F::CHUNKED)?.with_threads_for(options.memory_limit()).memory_usage())
     }
 
+    /// Codes all later input with `properties`, which fit LZMA2. Only a chunked format can change
+    /// them, and only with no input since its start or its last flush.
+    pub fn fix_properties(&mut self, properties: crate::Properties) {
+        self.plan.properties = properties;
+        (self.plan.property_search, self.plan.trial_len) = (None, 0);
+        self.coding_stage.forget_history(&self.plan);
+    }
+
     pub(crate) fn format(&self) -> &F {
         self.coding_stage.format()
     }
