@@ -10,6 +10,7 @@ pub(crate) enum Tool {
     SevenZip,
     Lzip,
     Bsdtar,
+    Strace,
 }
 
 impl Tool {
@@ -19,6 +20,7 @@ impl Tool {
             Self::SevenZip => "7zz",
             Self::Lzip => "lzip",
             Self::Bsdtar => "bsdtar",
+            Self::Strace => "strace",
         }
     }
 

@@ -7,6 +7,7 @@ mod exchange;
 mod liblzma;
 mod report;
 mod stream_vectors;
+mod system;
 
 use std::path::{Path, PathBuf};
 
@@ -20,7 +21,7 @@ use crate::workspace::{self, Profile, Programs};
 pub(crate) const USAGE: &str = "\
 Decode the test vectors, and exchange files with xz, 7zz, lzip and bsdtar
 
-  --only PART       run one part: vectors, exchange, archives, drop-in, liblzma;
+  --only PART       run one part: vectors, exchange, archives, drop-in, system, liblzma;
                     or liblzma-dependents, which runs only when it is named
   --vectors DIR     more vectors, after testdata/; default: ../shared/vectors if it exists
   --require-tools   fail if a reference tool is missing";
@@ -28,8 +29,12 @@ Decode the test vectors, and exchange files with xz, 7zz, lzip and bsdtar
 /// A part that runs our programs against the reference tools.
 type Comparison = fn(&Programs, &mut Report) -> Result<()>;
 
-const COMPARISONS: &[(&str, Comparison)] =
-    &[("exchange", exchange::run), ("archives", archives::run), ("drop-in", drop_in::run)];
+const COMPARISONS: &[(&str, Comparison)] = &[
+    ("exchange", exchange::run),
+    ("archives", archives::run),
+    ("drop-in", drop_in::run),
+    ("system", system::run),
+];
 
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let only: Option<String> = arguments.opt_value_from_str("--only")?;

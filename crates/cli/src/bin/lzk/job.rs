@@ -1,4 +1,4 @@
-//! One input's way from being opened to being removed.
+//! The work on one input, from opening it to removing it.
 
 use std::ffi::OsStr;
 use std::io::{self, IsTerminal};
@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 
 use lzmakit_cli::{Clock, Meter, Progress, Ratio, Reading, Size, Speed, is_address_space_limited};
 
-use crate::coding::{self, Decoder, Decoders, Encoder, Intake, Outlet, Pump, RangeReader};
-use crate::files::{OutputFile, Sink, Source};
+use crate::coding::{
+    self, CodingLoop, Decoder, Decoders, Encoder, InputBuffer, OutputBuffer, RangeReader,
+};
+use crate::files::{NamedOutput, OutputFile, Sink, Source};
 use crate::report::{About, Fault, Reporter, Result, Verbosity};
 use crate::settings::{Operation, Settings};
 
@@ -20,12 +22,13 @@ const NOT_FROM_A_TERMINAL: &str =
 static STDERR_IS_TERMINAL: LazyLock<bool> = LazyLock::new(|| io::stderr().is_terminal());
 
 /// The coder and the buffers, which all inputs share.
-pub(crate) struct Worker<'a> {
+pub(crate) struct Runner<'a> {
     settings: &'a Settings,
     report: &'a Reporter,
     coder: Coder<'a>,
-    intake: Intake,
-    outlet: Outlet,
+    input: InputBuffer,
+    output: OutputBuffer,
+    named_output: Option<NamedOutput>,
 }
 
 enum Coder<'a> {
@@ -33,21 +36,30 @@ enum Coder<'a> {
     Decoders(Decoders<'a>),
 }
 
-impl<'a> Worker<'a> {
+impl<'a> Runner<'a> {
     pub(crate) fn new(settings: &'a Settings, report: &'a Reporter) -> Result<Self> {
         let coder = match settings.operation {
             Operation::Compress => Coder::Encoder(Encoder::new(settings, report)?),
             _ => Coder::Decoders(Decoders::new(settings, report)?),
         };
-        Ok(Self { settings, report, coder, intake: Intake::new(), outlet: Outlet::new() })
+        Ok(Self {
+            settings,
+            report,
+            coder,
+            input: InputBuffer::new(),
+            output: OutputBuffer::new(),
+            named_output: None,
+        })
     }
 
     /// Compresses, decompresses or tests the file at `path`; `None` is standard input.
     pub(crate) fn process(&mut self, path: Option<&OsStr>) -> Result<()> {
-        let Self { settings, report, coder, intake, outlet } = self;
+        let Self { settings, report, coder, input, output, named_output } = self;
         let source = match (path, &coder) {
             (Some(path), _) => Source::open(path.as_ref(), settings)?,
-            (None, Coder::Encoder(_)) if io::stdout().is_terminal() => {
+            (None, Coder::Encoder(_))
+                if settings.output_path.is_none() && io::stdout().is_terminal() =>
+            {
                 return Err(Fault::error(NOT_TO_A_TERMINAL));
             }
             (None, Coder::Decoders(_)) if io::stdin().is_terminal() => {
@@ -55,21 +67,31 @@ impl<'a> Worker<'a> {
             }
             (None, _) => Source::stdin()?,
         };
-        intake.clear();
-        let pump = Pump { source: &source, intake, outlet, meter: &Meter::default() };
-        let job = Job { settings, report, pump };
+        input.clear();
+        let coding = CodingLoop { source: &source, input, output, meter: &Meter::default() };
+        let job = Job { settings, report, coding, named_output };
         match coder {
             Coder::Encoder(encoder) => job.compress(encoder)?,
             Coder::Decoders(decoders) => job.decompress(decoders)?,
         }
         if settings.removes_input() { source.remove() } else { Ok(()) }
     }
+
+    /// Completes what all inputs have shared.
+    pub(crate) fn finish(mut self) -> Result<()> {
+        let (named_output, settings, report) =
+            (self.named_output.take(), self.settings, self.report);
+        // The program is about to exit, which frees a dictionary faster than dropping it would.
+        std::mem::forget(self);
+        named_output.map_or(Ok(()), |output| output.finish(settings, report))
+    }
 }
 
 struct Job<'a> {
     settings: &'a Settings,
     report: &'a Reporter,
-    pump: Pump<'a>,
+    coding: CodingLoop<'a>,
+    named_output: &'a mut Option<NamedOutput>,
 }
 
 /// Where the output goes.
@@ -80,14 +102,14 @@ struct Destination {
 
 impl Job<'_> {
     fn compress(mut self, encoder: &mut Encoder) -> Result<()> {
-        let (source, flush_timeout) = (self.pump.source, self.settings.flush_timeout);
+        let (source, flush_timeout) = (self.coding.source, self.settings.flush_timeout);
         let destination = self.open_destination()?;
-        encoder.machine().reset();
-        let progress = match encoder.gauge() {
-            Some(gauge) => Progress::new(source.name(), source.size(), gauge),
+        encoder.coder().reset();
+        let progress = match encoder.progress_source() {
+            Some(progress_source) => Progress::new(source.name(), source.size(), progress_source),
             None => self.progress_by_input(),
         };
-        self.run(destination, progress, |pump| pump.encode(encoder.machine(), flush_timeout))?;
+        self.run(destination, progress, |coding| coding.encode(encoder.coder(), flush_timeout))?;
         for choice in encoder.choices() {
             self.report.note(Verbosity::Verbose, format_args!("{}: {choice}", source.name()));
         }
@@ -95,8 +117,8 @@ impl Job<'_> {
     }
 
     fn decompress(mut self, decoders: &mut Decoders<'_>) -> Result<()> {
-        let (source, settings) = (self.pump.source, self.settings);
-        let prefix = self.pump.intake.prefix(source)?;
+        let (source, settings) = (self.coding.source, self.settings);
+        let prefix = self.coding.input.prefix(source)?;
         let decoder = decoders.choose(prefix, source).about(source.name())?;
         let destination = self.open_destination()?;
         let wanted = settings.range.clone().unwrap_or(0..u64::MAX);
@@ -118,16 +140,16 @@ impl Job<'_> {
         if settings.range.is_some() {
             seeker = RangeReader::open(source, decoder, settings).about(source.name())?;
         }
-        self.run(destination, progress, |pump| {
+        self.run(destination, progress, |coding| {
             if let Some(seeker) = &mut seeker {
-                return pump.copy_range(seeker.reader(), wanted);
+                return coding.copy_range(seeker.reader(), wanted);
             }
-            pump.decode(decoder.machine(), wanted)?;
+            coding.decode(decoder.coder(), wanted)?;
             let takes_all = !settings.single_stream && settings.range.is_none();
             if takes_all && matches!(decoder, Decoder::Raw(_)) {
-                return pump.refuse_trailing_data();
+                return coding.refuse_trailing_data();
             }
-            pump.give_back_unread();
+            coding.give_back_unread();
             Ok(())
         })?;
 
@@ -140,14 +162,14 @@ impl Job<'_> {
     }
 
     fn progress_by_input(&self) -> Progress {
-        let (source, meter) = (self.pump.source, self.pump.meter.clone());
+        let (source, meter) = (self.coding.source, self.coding.meter.clone());
         Progress::new(source.name(), source.size(), move || meter.get())
     }
 
     /// Threads read far ahead of what they have decoded, so the output is the better measure
     /// where the index gives the `size` of all data and the `total` wanted of it.
     fn decoding_progress(&self, size: Option<u64>, total: Option<u64>) -> Progress {
-        let (source, meter) = (self.pump.source, self.pump.meter.clone());
+        let (source, meter) = (self.coding.source, self.coding.meter.clone());
         let Some((plain_size, file_size)) = size.zip(source.size()) else {
             return self.progress_by_input();
         };
@@ -159,17 +181,24 @@ impl Job<'_> {
     }
 
     fn open_destination(&mut self) -> Result<Destination> {
-        let (source, settings) = (self.pump.source, self.settings);
+        let (source, settings) = (self.coding.source, self.settings);
         let path = source.path().filter(|_| settings.writes_files());
-        let file = path.map(|path| OutputFile::create(path, settings)).transpose()?;
-        let mut sink = match &file {
-            Some(file) => Some(file.sink()),
-            None if settings.operation == Operation::Test => None,
-            None => Some(self.pump.outlet.stdout()?),
+        let file = path.map(|path| OutputFile::for_input(path, settings)).transpose()?;
+        let mut sink = match (&file, &settings.output_path) {
+            _ if settings.operation == Operation::Test => None,
+            (Some(file), _) => Some(file.sink()),
+            (None, Some(path)) => Some(match self.named_output {
+                Some(output) => output.sink(),
+                None => self
+                    .named_output
+                    .insert(NamedOutput::create(path.clone(), source, settings)?)
+                    .sink(),
+            }),
+            (None, None) => Some(self.coding.output.stdout()?),
         };
         // In a pipeline the terminal may belong to another program, so the bar has to be asked for.
         let stands_alone =
-            || source.size().is_some() && !sink.as_ref().is_some_and(Sink::is_watched);
+            || source.size().is_some() && !sink.as_ref().is_some_and(Sink::is_pipe_or_terminal);
         let shows_bar = settings.verbosity >= Verbosity::Warnings
             && *STDERR_IS_TERMINAL
             && (settings.verbosity >= Verbosity::Verbose || stands_alone());
@@ -178,10 +207,10 @@ impl Job<'_> {
         if let Some(sink) = sink.as_mut().filter(|_| decompresses && !settings.no_sparse) {
             sink.allow_holes();
         }
-        self.pump.outlet.open(sink);
-        // The thread's stack and buffers could be just what the decoder's window then lacks.
+        self.coding.output.open(sink);
+        // Under `ulimit -v`, the thread's stack and buffers could leave too little for the window.
         if decompresses && settings.threads().get() > 1 && !is_address_space_limited() {
-            self.pump.outlet.allow_thread();
+            self.coding.output.allow_thread();
         }
         Ok(Destination { file, shows_bar })
     }
@@ -191,19 +220,23 @@ impl Job<'_> {
         &mut self,
         destination: Destination,
         progress: Progress,
-        work: impl FnOnce(&mut Pump<'_>) -> Result<()>,
+        work: impl FnOnce(&mut CodingLoop<'_>) -> Result<()>,
     ) -> Result<()> {
-        let (source, start) = (self.pump.source, Instant::now());
+        let (source, start) = (self.coding.source, Instant::now());
         let progress = if destination.shows_bar { progress.with_bar() } else { progress };
-        let worked = work(&mut self.pump);
-        // Even after an error: what was decoded before it is delivered.
-        worked.and(self.pump.outlet.close())?;
+        let worked = work(&mut self.coding);
+        // This comes after an error too, so that what was decoded before it is delivered.
+        let worked = worked.and(self.coding.output.close());
+        if let Some(output) = self.named_output {
+            output.is_incomplete |= worked.is_err();
+        }
+        worked?;
         if let Some(file) = destination.file {
-            file.complete(source, self.settings, self.report)?;
+            file.complete(source.metadata(), self.settings, self.report)?;
         }
         drop(progress);
         if self.report.verbosity >= Verbosity::Verbose {
-            let summary = summary(self.pump.meter.get(), start.elapsed());
+            let summary = summary(self.coding.meter.get(), start.elapsed());
             self.report.line(Verbosity::Verbose, format_args!("{}: {summary}", source.name()));
         }
         Ok(())

@@ -3,11 +3,12 @@
 #![forbid(unsafe_code)]
 
 mod args;
+mod chain;
 mod coding;
 mod files;
+mod interface;
 mod job;
 mod list;
-mod machine;
 mod manual;
 mod report;
 mod settings;
@@ -21,8 +22,9 @@ use std::process::ExitCode;
 use lzmakit_cli::{Stdout, escape, prepare_process};
 
 use crate::files::{Names, STDOUT, Sink};
-use crate::job::Worker;
-use crate::list::Lister;
+use crate::interface::Interface;
+use crate::job::Runner;
+use crate::list::{Lister, LzipLister};
 use crate::report::{About, Fault, Reporter, Result, Verbosity};
 use crate::settings::{Format, Operation, Settings};
 
@@ -34,7 +36,7 @@ fn main() -> ExitCode {
     let mut settings = Settings::default();
     let parsed = args::parse(&program, arguments, &mut settings);
 
-    let report = Reporter::new(program.clone(), settings.verbosity);
+    let report = Reporter::new(program.clone(), settings.interface, settings.verbosity);
     report.outcome(parsed.and_then(|page| match page {
         Some(page) => Sink::stdout()?.write(manual::render(page, &program, &settings).as_bytes()),
         None => run(&settings, &report),
@@ -49,16 +51,19 @@ fn main() -> ExitCode {
 fn run(settings: &Settings, report: &Reporter) -> Result<()> {
     check_combination(settings, report)?;
     let names = settings.name_list.as_ref().map(Names::open).transpose()?;
+    if settings.operation == Operation::List && settings.interface == Interface::Lzip {
+        let mut lister = LzipLister::new(settings);
+        for_each_input(settings, names, report, |path| lister.list(path));
+        return lister.finish();
+    }
     if settings.operation == Operation::List {
         let mut lister = Lister::new(settings)?;
         for_each_input(settings, names, report, |path| lister.list(path));
         return lister.finish();
     }
-    let mut worker = Worker::new(settings, report)?;
-    for_each_input(settings, names, report, |path| worker.process(path));
-    // The system takes back a dictionary faster than we could free it.
-    std::mem::forget(worker);
-    Ok(())
+    let mut runner = Runner::new(settings, report)?;
+    for_each_input(settings, names, report, |path| runner.process(path));
+    runner.finish()
 }
 
 /// Refuses options that cannot go together, before any file is touched.

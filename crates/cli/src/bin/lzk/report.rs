@@ -8,6 +8,8 @@ use std::process::ExitCode;
 use lzmakit::ErrorKind;
 use lzmakit_cli::{describe, exit_for_broken_pipe, hide_progress, write_stderr};
 
+use crate::interface::Interface;
+
 pub(crate) type Result<T> = std::result::Result<T, Fault>;
 
 /// How much is said. Each `-q` is a step down from `Warnings`, each `-v` a step up.
@@ -37,6 +39,8 @@ impl Verbosity {
 enum Severity {
     Warning,
     Error,
+    /// An error in the input, which lzip gives a status of its own.
+    BadData,
 }
 
 /// Something that went wrong, in words.
@@ -49,6 +53,10 @@ pub(crate) struct Fault {
 impl Fault {
     pub(crate) fn error(text: impl Display) -> Self {
         Self { severity: Severity::Error, text: text.to_string() }
+    }
+
+    pub(crate) fn bad_data(text: impl Display) -> Self {
+        Self { severity: Severity::BadData, text: text.to_string() }
     }
 
     pub(crate) fn warning(text: impl Display) -> Self {
@@ -89,10 +97,14 @@ impl From<lzmakit::Error> for Fault {
             ErrorKind::OutputLimit { limit } => Self::error(format_args!(
                 "Output limit reached: the data is larger than the {limit} B of --max-output"
             )),
-            _ => {
+            kind => {
                 let mut text = error.to_string();
                 text[..1].make_ascii_uppercase();
-                Self::error(text)
+                if kind == ErrorKind::InvalidOption {
+                    Self::error(text)
+                } else {
+                    Self::bad_data(text)
+                }
             }
         }
     }
@@ -126,22 +138,31 @@ pub(crate) fn mebibytes(bytes: u64) -> u64 {
 #[derive(Debug)]
 pub(crate) struct Reporter {
     program: String,
+    interface: Interface,
     pub(crate) verbosity: Verbosity,
     worst: Cell<Option<Severity>>,
 }
 
 impl Reporter {
-    pub(crate) fn new(program: String, verbosity: Verbosity) -> Self {
-        Self { program, verbosity, worst: Cell::new(None) }
+    pub(crate) fn new(program: String, interface: Interface, verbosity: Verbosity) -> Self {
+        Self { program, interface, verbosity, worst: Cell::new(None) }
     }
 
     pub(crate) fn fault(&self, fault: Fault) {
         self.worst.set(self.worst.get().max(Some(fault.severity)));
         let level = match fault.severity {
             Severity::Warning => Verbosity::Warnings,
-            Severity::Error => Verbosity::Errors,
+            Severity::Error | Severity::BadData => Verbosity::Errors,
         };
         self.note(level, fault.text);
+    }
+
+    /// A warning about a file's attributes. Unlike xz, lzip leaves the exit status at 0 for it.
+    pub(crate) fn attribute_warning(&self, warning: Fault) {
+        match self.interface {
+            Interface::Lzip => self.note(Verbosity::Warnings, warning.text),
+            Interface::Lzk | Interface::Xz => self.fault(warning),
+        }
     }
 
     pub(crate) fn outcome(&self, result: Result<()>) {
@@ -163,14 +184,15 @@ impl Reporter {
     }
 
     pub(crate) fn forgive_warnings(&self) {
-        self.worst.set(self.worst.get().filter(|&worst| worst == Severity::Error));
+        self.worst.set(self.worst.get().filter(|&worst| worst > Severity::Warning));
     }
 
     pub(crate) fn exit_status(&self) -> ExitCode {
-        ExitCode::from(match self.worst.get() {
-            None => 0,
-            Some(Severity::Error) => 1,
-            Some(Severity::Warning) => 2,
+        ExitCode::from(match (self.interface, self.worst.get()) {
+            (_, None) => 0,
+            (Interface::Lzip, Some(Severity::BadData)) => 2,
+            (Interface::Lzk | Interface::Xz, Some(Severity::Warning)) => 2,
+            _ => 1,
         })
     }
 }

@@ -2,13 +2,16 @@
 
 use std::ffi::OsString;
 use std::ops::Range;
+use std::path::PathBuf;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use lzmakit::xz::{Check, Compression};
 use lzmakit::{Level, Limits, Threads};
-use lzmakit_cli::affordable_threads;
+use lzmakit_cli::{affordable_threads, threading_budget, threading_ceiling};
 
-use crate::args::{Chain, Pipeline};
+use crate::chain::{Chain, Pipeline};
+use crate::interface::Interface;
 use crate::report::{Fault, Reporter, Result, Verbosity};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -40,6 +43,16 @@ pub(crate) enum Blocks {
     Single,
 }
 
+/// What may follow the last member of an .lz file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum TrailingData {
+    /// Anything that does not look like a damaged header.
+    #[default]
+    Checked,
+    Loose,
+    Refused,
+}
+
 /// One item of `--block-list`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct ListedBlock {
@@ -67,6 +80,7 @@ pub(crate) struct MemoryLimits {
 
 #[derive(Debug, Default)]
 pub(crate) struct Settings {
+    pub(crate) interface: Interface,
     pub(crate) operation: Operation,
     pub(crate) operands: Vec<OsString>,
     pub(crate) name_list: Option<NameList>,
@@ -77,6 +91,9 @@ pub(crate) struct Settings {
     pub(crate) no_sync: bool,
     pub(crate) no_sparse: bool,
     pub(crate) suffix: Option<OsString>,
+    /// lzip's `-o`: one file for the output of all inputs.
+    pub(crate) output_path: Option<PathBuf>,
+    pub(crate) recompress: bool,
 
     pub(crate) format: Format,
     pub(crate) check: Check,
@@ -85,11 +102,14 @@ pub(crate) struct Settings {
     pub(crate) chains: [Chain; 10],
     pub(crate) auto_filter: bool,
     pub(crate) blocks: Blocks,
+    /// lzip's `-b`, as a cap on the input of each member.
+    pub(crate) largest_member: Option<u64>,
     pub(crate) block_list: Vec<ListedBlock>,
     pub(crate) flush_timeout: Option<Duration>,
 
     pub(crate) single_stream: bool,
     pub(crate) ignore_check: bool,
+    pub(crate) trailing_data: TrailingData,
     pub(crate) range: Option<Range<u64>>,
     pub(crate) max_output: Option<u64>,
 
@@ -106,7 +126,9 @@ pub(crate) struct Settings {
 impl Settings {
     /// Whether a named input gets an output file of its own.
     pub(crate) fn writes_files(&self) -> bool {
-        matches!(self.operation, Operation::Compress | Operation::Decompress) && !self.to_stdout
+        matches!(self.operation, Operation::Compress | Operation::Decompress)
+            && !self.to_stdout
+            && self.output_path.is_none()
     }
 
     pub(crate) fn removes_input(&self) -> bool {
@@ -114,7 +136,14 @@ impl Settings {
     }
 
     pub(crate) fn threads(&self) -> Threads {
-        affordable_threads(self.threads.unwrap_or_else(crate::machine::cores))
+        static CORES: LazyLock<Threads> = LazyLock::new(Threads::available);
+        affordable_threads(self.threads.unwrap_or_else(|| *CORES))
+    }
+
+    /// The memory above which a decoder uses fewer threads.
+    pub(crate) fn decoding_budget(&self) -> u64 {
+        let budget = self.memory.threaded_decompress.unwrap_or_else(threading_budget);
+        budget.min(self.memory.decompress.unwrap_or(u64::MAX)).min(threading_ceiling())
     }
 
     pub(crate) fn decoding_limits(&self) -> Limits {
@@ -123,7 +152,7 @@ impl Settings {
             .with_output(self.max_output.unwrap_or(u64::MAX))
     }
 
-    /// The chain with this number. The level stands in for a missing chain 0.
+    /// The chain with this number. If chain 0 was not given, it is made from the level.
     pub(crate) fn pipeline(&self, number: usize, report: &Reporter) -> Result<Pipeline> {
         if !self.chains[number].is_empty() {
             return self.chains[number].pipeline();
@@ -134,7 +163,7 @@ impl Settings {
             return Err(Fault::error(text));
         }
         if self.format == Format::Raw {
-            let text = "A raw stream does not record its level; --lzma2=dict=SIZE says it for good";
+            let text = "A raw stream does not record its level; give --lzma2=dict=SIZE both ways";
             report.note(Verbosity::Warnings, text);
         }
         let compression = match self.format {

@@ -1,52 +1,28 @@
 //! The command line, by xz's rules: options act in order, after those of the environment.
 
-mod chain;
-pub(crate) mod table;
+pub(crate) mod flag;
+pub(crate) mod lzip_flags;
+mod names;
 mod values;
+pub(crate) mod xz_flags;
 
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::time::Duration;
 
 use lexopt::Arg;
-use lzmakit::xz::{Check, Compression};
+use lzmakit::xz::Compression;
 use lzmakit::{Level, Threads};
 use lzmakit_cli::escape;
 
-pub(crate) use self::chain::{Chain, ExactSize, FilterFlag, Pipeline, syntax as filter_syntax};
-use self::table::{Action, Flag, Page};
+use self::flag::{Action, Flag, Page};
 use self::values::{MAX_SIZE, choice, memory_limit, nonzero, number};
+use self::xz_flags::{CHECKS, FORMATS, GENERATED};
+use crate::chain::Chain;
 use crate::files::os_string;
-use crate::report::{About, Fault, Result};
-use crate::settings::{Blocks, Format, MemoryLimits, NameList, Operation, Settings};
-
-const FORMATS: [(&str, Format); 6] = [
-    ("auto", Format::Auto),
-    ("xz", Format::Xz),
-    ("lzma", Format::Lzma),
-    ("alone", Format::Lzma),
-    ("lzip", Format::Lzip),
-    ("raw", Format::Raw),
-];
-
-const CHECKS: [(&str, Check); 4] = [
-    ("none", Check::None),
-    ("crc32", Check::Crc32),
-    ("crc64", Check::Crc64),
-    ("sha256", Check::Sha256),
-];
-
-const GENERATED: [(&str, Page); 4] =
-    [("man", Page::Manual), ("bash", Page::Bash), ("zsh", Page::Zsh), ("fish", Page::Fish)];
-
-/// The other names of the program, found anywhere in its own: operation, format, and `-c`.
-const ALIASES: [(&str, Operation, Format, bool); 5] = [
-    ("xzcat", Operation::Decompress, Format::Auto, true),
-    ("unxz", Operation::Decompress, Format::Auto, false),
-    ("lzcat", Operation::Decompress, Format::Lzma, true),
-    ("unlzma", Operation::Decompress, Format::Lzma, false),
-    ("lzma", Operation::Compress, Format::Lzma, false),
-];
+use crate::interface::Interface;
+use crate::report::{About, Fault, Result, Verbosity};
+use crate::settings::{Blocks, MemoryLimits, NameList, Operation, Settings, TrailingData};
 
 const MAX_THREADS: u64 = 16384;
 
@@ -56,11 +32,10 @@ pub(crate) fn parse(
     arguments: impl IntoIterator<Item = OsString>,
     settings: &mut Settings,
 ) -> Result<Option<Page>> {
-    if let Some(&(_, operation, format, cat)) = ALIASES.iter().find(|a| program.contains(a.0)) {
-        (settings.operation, settings.format, settings.to_stdout) = (operation, format, cat);
-    }
-    let mut parser = Parser { settings, chain_is_whole: false };
-    for variable in ["XZ_DEFAULTS", "XZ_OPT"] {
+    names::apply_program_name(program, settings);
+    let mut parser = Parser { settings, chain_is_whole: false, lzip_options: String::new() };
+    let is_lzip = parser.settings.interface == Interface::Lzip;
+    for variable in ["XZ_DEFAULTS", "XZ_OPT"].into_iter().filter(|_| !is_lzip) {
         let text = env::var_os(variable).unwrap_or_default();
         let words = text.as_encoded_bytes().split(u8::is_ascii_whitespace);
         let words = words.filter(|word| !word.is_empty()).filter_map(|word| os_string(word.into()));
@@ -70,6 +45,13 @@ pub(crate) fn parse(
         parser.settings.operands.clear();
     }
     let page = parser.run(arguments)?;
+    if !parser.lzip_options.is_empty() {
+        let options = format!("preset={}{}", parser.settings.level.number(), parser.lzip_options);
+        settings.chains[0].push("lzma1", &options)?;
+    }
+    if settings.to_stdout {
+        settings.output_path = None;
+    }
     if settings.operands.is_empty() && settings.name_list.is_none() {
         settings.operands.push("-".into());
     }
@@ -80,16 +62,19 @@ struct Parser<'a> {
     settings: &'a mut Settings,
     /// The first chain came from `--filters`, so a filter flag starts a new one.
     chain_is_whole: bool,
+    /// What lzip's `-s` and `-m` have set since the last level, as options of `--lzma1`.
+    lzip_options: String,
 }
 
 impl Parser<'_> {
     fn run(&mut self, words: impl IntoIterator<Item = OsString>) -> Result<Option<Page>> {
         let mut lexer = lexopt::Parser::from_args(words);
         lexer.set_short_equals(false);
+        let interface = self.settings.interface;
         while let Some(argument) = lexer.next().map_err(Fault::error)? {
             let (flag, is_long) = match argument {
-                Arg::Short(letter) => (find_short(letter)?, false),
-                Arg::Long(name) => (find_long(name)?, true),
+                Arg::Short(letter) => (find_short(letter, interface)?, false),
+                Arg::Long(name) => (find_long(name, interface)?, true),
                 Arg::Value(operand) => {
                     self.settings.operands.push(operand);
                     if env::var_os("POSIXLY_CORRECT").is_some() {
@@ -140,6 +125,7 @@ impl Parser<'_> {
             }
 
             Action::Level(number) => {
+                self.lzip_options.clear();
                 let extreme = if settings.level.is_extreme() { Level::EXTREME_FLAG } else { 0 };
                 (settings.level, settings.chains[0]) =
                     (Level::new(number | extreme)?, Chain::default());
@@ -181,7 +167,7 @@ impl Parser<'_> {
             Action::MaxOutput => settings.max_output = Some(number(text, 0..=u64::MAX)?),
 
             Action::Threads => {
-                // xz's "+1" asks for the bytes of threaded mode, which are the only ones we write.
+                // xz's "+1" asks for the output of its threaded mode. Ours is always the same.
                 let count = number(text.strip_prefix('+').unwrap_or(text), 0..=MAX_THREADS)?;
                 settings.threads = (count > 0).then(|| Threads::new(count as usize));
             }
@@ -203,32 +189,59 @@ impl Parser<'_> {
             Action::Robot => settings.robot = true,
             Action::Show(page) => return Ok(Some(page)),
             Action::Generate => return choice(text, &GENERATED).map(Some),
+
+            Action::Output if text == "-" => settings.to_stdout = true,
+            Action::Output => settings.output_path = value.map(Into::into),
+            Action::Recompress => settings.recompress = true,
+            Action::DictionarySize => {
+                self.lzip_options += &format!(",dict={}", lzip_flags::dictionary_size(text)?);
+            }
+            Action::MatchLength => {
+                self.lzip_options += &format!(",nice={}", lzip_flags::number(text, 5..=273)?);
+            }
+            Action::MemberSize => {
+                settings.largest_member = Some(lzip_flags::data_size_for_member(text)?);
+            }
+            Action::DataSize => {
+                settings.blocks = Blocks::Every(lzip_flags::number(text, 8 << 10..=1 << 30)?);
+            }
+            Action::TrailingError => settings.trailing_data = TrailingData::Refused,
+            Action::LooseTrailing if settings.trailing_data == TrailingData::Refused => {}
+            Action::LooseTrailing => settings.trailing_data = TrailingData::Loose,
+            Action::Silence => settings.verbosity = Verbosity::Silent,
         }
         Ok(None)
     }
 }
 
-fn unknown(option: String) -> Fault {
+fn flags_of(interface: Interface) -> impl Iterator<Item = &'static Flag> {
+    let is_lzip = interface == Interface::Lzip;
+    let lzip = lzip_flags::FLAGS.iter().filter(move |_| is_lzip);
+    lzip.chain(xz_flags::flags().filter(move |_| !is_lzip))
+}
+
+fn unknown(option: String, interface: Interface) -> Fault {
+    let help = if interface == Interface::Lzip { "--help" } else { "--long-help" };
     Fault::error(format_args!("Unknown option '{}'", escape(OsStr::new(&option))))
-        .advise("--long-help lists them all")
+        .advise(format_args!("{help} lists them all"))
 }
 
-fn find_short(letter: char) -> Result<&'static Flag> {
-    table::flags()
+fn find_short(letter: char, interface: Interface) -> Result<&'static Flag> {
+    flags_of(interface)
         .find(|flag| flag.short == Some(letter))
-        .ok_or_else(|| unknown(format!("-{letter}")))
+        .ok_or_else(|| unknown(format!("-{letter}"), interface))
 }
 
-/// The option with this name, or the only one that starts so.
-fn find_long(name: &str) -> Result<&'static Flag> {
-    if let Some(exact) = table::flags().find(|flag| flag.long == Some(name)) {
+/// The option with this name, or the only one that starts with it.
+fn find_long(name: &str, interface: Interface) -> Result<&'static Flag> {
+    if let Some(exact) = flags_of(interface).find(|flag| flag.long == Some(name)) {
         return Ok(exact);
     }
-    let starts_so = |flag: &&Flag| flag.long.is_some_and(|long| long.starts_with(name));
-    let (ours, from_xz): (Vec<_>, Vec<_>) =
-        table::flags().filter(starts_so).partition(|f| f.is_ours);
-    match &(if from_xz.is_empty() { ours } else { from_xz })[..] {
-        [] => Err(unknown(format!("--{name}"))),
+    let has_prefix = |flag: &&Flag| flag.long.is_some_and(|long| long.starts_with(name));
+    let (ours, theirs): (Vec<_>, Vec<_>) =
+        flags_of(interface).filter(has_prefix).partition(|f| f.is_ours);
+    match &(if theirs.is_empty() { ours } else { theirs })[..] {
+        [] => Err(unknown(format!("--{name}"), interface)),
         &[only] => Ok(only),
         several => {
             let names: Vec<_> = several.iter().filter_map(|flag| flag.long).collect();

@@ -4,11 +4,11 @@ use lzmakit::filters::Stored;
 use lzmakit::xz::{ChainDecoder, ChainDecoderOptions, Check, Compression};
 use lzmakit::{AutoDecoder, AutoDecoderOptions, Decode, Foreign, Threads};
 
-use super::random_access::useful_threads;
+use super::decoder_threads::useful_threads;
 use crate::files::{Source, is_named_as};
-use crate::machine;
+use crate::interface::Interface;
 use crate::report::{Fault, Reporter, Result};
-use crate::settings::{Format, Operation, Settings};
+use crate::settings::{Format, Operation, Settings, TrailingData};
 
 pub(crate) enum Decoder {
     Detected(lzmakit::Format, Box<AutoDecoder>),
@@ -18,7 +18,7 @@ pub(crate) enum Decoder {
 }
 
 impl Decoder {
-    pub(crate) fn machine(&mut self) -> &mut dyn Decode {
+    pub(crate) fn coder(&mut self) -> &mut dyn Decode {
         match self {
             Self::Detected(_, decoder) => decoder,
             Self::Raw(decoder) => decoder,
@@ -59,10 +59,10 @@ impl<'a> Decoders<'a> {
         let format = recognize(prefix, source, settings)?;
         let threads = useful_threads(source, format, settings)?;
         if format == self.last.format() && threads == self.last_threads {
-            self.last.machine().reset();
+            self.last.coder().reset();
             return Ok(&mut self.last);
         }
-        // The old window goes first, so that the two never add up.
+        // The old decoder is freed first, so that two windows are never in memory at once.
         (self.last, self.last_threads) = (Decoder::Copy(Stored::default()), threads);
         if let Some(format) = format {
             let options = decoder_options(settings).with_format(format).with_threads(threads);
@@ -85,8 +85,11 @@ fn recognize(
         Format::Lzma => Some(lzmakit::Format::Lzma),
         Format::Lzip => Some(lzmakit::Format::Lzip),
     };
-    let copies_the_rest =
-        settings.operation == Operation::Decompress && settings.to_stdout && settings.force;
+    let is_lzip = settings.interface == Interface::Lzip;
+    let copies_the_rest = !is_lzip
+        && settings.operation == Operation::Decompress
+        && settings.to_stdout
+        && settings.force;
     // .lzma has no signature, so an unusual header is believed only if the user or the name says so.
     let is_named_lzma = source.path().is_some_and(|path| is_named_as(path, Format::Lzma));
     let detected = if !copies_the_rest && (settings.format == Format::Lzma || is_named_lzma) {
@@ -95,14 +98,16 @@ fn recognize(
         lzmakit::Format::detect(prefix)
     };
     match detected.filter(|&detected| wanted.is_none_or(|wanted| wanted == detected)) {
-        None if !copies_the_rest => Err(unrecognized(prefix, "leave out -F")),
+        None if !copies_the_rest => {
+            Err(unrecognized(prefix, if is_lzip { "use lzk" } else { "leave out -F" }))
+        }
         format => Ok(format),
     }
 }
 
 /// Says what the input is instead, with `advice` if it is another of our formats.
 pub(super) fn unrecognized(prefix: &[u8], advice: &str) -> Fault {
-    let fault = Fault::error("File format not recognized");
+    let fault = Fault::bad_data("File format not recognized");
     match (Foreign::detect(prefix), lzmakit::Format::detect(prefix)) {
         (Some(foreign), _) => {
             let noun = if foreign == Foreign::SevenZ { "archive" } else { "file" };
@@ -121,8 +126,13 @@ pub(super) fn decoder_options(settings: &Settings) -> AutoDecoderOptions {
     let options = AutoDecoderOptions::new()
         .with_limits(settings.decoding_limits())
         .with_threads(settings.threads())
-        .with_threading_memory(machine::decoding_budget(settings.memory));
+        .with_threading_memory(settings.decoding_budget());
     let options = if settings.single_stream { options.with_single_stream() } else { options };
+    let options = match settings.trailing_data {
+        TrailingData::Checked => options,
+        TrailingData::Loose => options.with_loose_trailing_data(),
+        TrailingData::Refused => options.with_trailing_data_refused(),
+    };
     if settings.ignore_check { options.with_ignored_check() } else { options }
 }
 
@@ -137,6 +147,6 @@ fn raw_options(settings: &Settings, report: &Reporter) -> Result<ChainDecoderOpt
     let options = options
         .with_limits(settings.decoding_limits())
         .with_threads(settings.threads())
-        .with_threading_memory(machine::decoding_budget(settings.memory));
+        .with_threading_memory(settings.decoding_budget());
     Ok(pipeline.filters.into_iter().fold(options, ChainDecoderOptions::with_filter))
 }

@@ -8,7 +8,7 @@ use lzmakit::xz::{BlockSpec, ChainEncoder, Compression, FilterChain, XzEncoder, 
 use lzmakit::{Encode, ErrorKind, Level, Properties, Threads};
 use lzmakit_cli::{Reading, Size, threading_budget, threading_ceiling};
 
-use crate::args::{FilterFlag, Pipeline};
+use crate::chain::{FilterFlag, Pipeline};
 use crate::report::{About, Fault, MIB, Reporter, Result, Verbosity, mebibytes};
 use crate::settings::{Blocks, Format, Settings};
 
@@ -44,7 +44,7 @@ impl Encoder {
         Ok(encoder)
     }
 
-    pub(crate) fn machine(&mut self) -> &mut dyn Encode {
+    pub(crate) fn coder(&mut self) -> &mut dyn Encode {
         match self {
             Self::Xz(encoder) => encoder,
             Self::Lzip(encoder) => encoder,
@@ -52,8 +52,8 @@ impl Encoder {
         }
     }
 
-    /// Reads how much has really been compressed, where threads take input far ahead of that.
-    pub(crate) fn gauge(&self) -> Option<impl Fn() -> Reading + Send + Sync + use<>> {
+    /// Reads how much has been compressed. With threads, that is far less than has been read.
+    pub(crate) fn progress_source(&self) -> Option<impl Fn() -> Reading + Send + Sync + use<>> {
         let progress = match self {
             Self::Xz(encoder) => encoder.progress(),
             Self::Lzip(encoder) => encoder.progress(),
@@ -117,7 +117,7 @@ impl<'a> Plan<'a> {
             Err(error) if matches!(error.kind(), ErrorKind::MemoryLimit { .. }) => error,
             usage => return Ok(usage?),
         };
-        // Whoever reads a raw stream has only the command line to learn the dictionary from.
+        // A raw stream does not record its dictionary size, so its reader would not learn of a change.
         let may_adjust = !self.settings.no_adjust && self.settings.format != Format::Raw;
         let Some(memory) = may_adjust.then(|| self.shrink()).flatten() else {
             return Err(Fault::from(refusal).advise("raise it with -M, or use a lower level"));
@@ -163,11 +163,18 @@ impl<'a> Plan<'a> {
         match settings.format {
             Format::Raw => Options::Raw(chain(first), first.compression),
             Format::Lzma => Options::Lzma(lzma().into()),
-            Format::Lzip => Options::Lzip(match settings.blocks {
-                Blocks::Automatic => lzma().into(),
-                Blocks::Every(size) => LzipOptions::from(lzma()).with_member_size(size),
-                Blocks::Single => LzipOptions::from(lzma()).with_single_member(),
-            }),
+            Format::Lzip => {
+                let options = match settings.blocks {
+                    Blocks::Automatic => lzma().into(),
+                    Blocks::Every(size) => LzipOptions::from(lzma()).with_member_size(size),
+                    Blocks::Single => LzipOptions::from(lzma()).with_single_member(),
+                };
+                let planned = options.member_size().unwrap_or(u64::MAX);
+                Options::Lzip(match settings.largest_member {
+                    Some(largest) if largest < planned => options.with_member_size(largest),
+                    _ => options,
+                })
+            }
             Format::Auto | Format::Xz => {
                 let mut options = XzOptions::new(chain(first)).with_check(settings.check);
                 if settings.auto_filter {

@@ -1,21 +1,15 @@
 //! What the index of a file on disk makes possible: listing, sizes in advance, and ranges.
 
 use std::fs::File;
-use std::io::{BufReader, Read, Seek};
-use std::ops::Range;
+use std::io::{Read, Seek};
 
-use lzmakit::xz::{Check, Index, SeekDecoder, has_work_for_threads};
-use lzmakit::{Format, Threads, lzip};
+use lzmakit::xz::{Check, Index, SeekDecoder};
+use lzmakit::{Format, lzip};
 
-use super::Decoder;
-use super::decoder::{decoder_options, unrecognized};
+use super::decoder::{Decoder, decoder_options, unrecognized};
 use crate::files::Source;
 use crate::report::Result;
 use crate::settings::Settings;
-
-/// Smaller files seldom come to start a thread, and in larger ones a start in vain does not show.
-const SURVEYED_SIZES: Range<u64> = 16 << 10..32 << 20;
-const SURVEY_BUFFER: usize = 32 << 10;
 
 pub(crate) fn read_index(source: &Source, settings: &Settings) -> Result<Index> {
     let mut prefix = Vec::new();
@@ -45,31 +39,6 @@ pub(crate) fn declared_size(
             .map(|index| index.uncompressed_size()),
         _ => None,
     })
-}
-
-/// The threads to decode with: one for a file that turns out to be a single piece.
-pub(super) fn useful_threads(
-    source: &Source,
-    format: Option<Format>,
-    settings: &Settings,
-) -> Result<Threads> {
-    let threads = settings.threads();
-    let is_worth_a_look = threads > Threads::ONE
-        && source.is_whole_file()
-        && source.size().is_some_and(|size| SURVEYED_SIZES.contains(&size));
-    if !is_worth_a_look {
-        return Ok(threads);
-    }
-    let is_one_piece = source.keeping_position(|mut file| match format {
-        Some(Format::Xz) => {
-            let input = |file| BufReader::with_capacity(SURVEY_BUFFER, file);
-            (file.rewind().and_then(|()| has_work_for_threads(input(file)))).is_ok_and(|has| !has)
-        }
-        Some(Format::Lzip) => lzip::Index::read_with_limits(&mut file, settings.decoding_limits())
-            .is_ok_and(|index| index.members().len() == 1),
-        _ => false,
-    })?;
-    Ok(if is_one_piece { Threads::ONE } else { threads })
 }
 
 /// Decodes only the blocks that are read from.

@@ -7,7 +7,8 @@ use std::path::Path;
 
 use lzmakit_cli::{Stdin, escape};
 
-use super::{STDIN, os_string};
+use super::os_string::os_string;
+use super::source::STDIN;
 use crate::report::{About, Fault, Result};
 use crate::settings::NameList;
 

@@ -11,9 +11,9 @@ use crate::report::{About, Fault, Result};
 
 pub(crate) const STDOUT: &str = "(stdout)";
 
-/// Holes are made of aligned cells of this size. Smaller ones would cost more calls than they save.
-const CELL: usize = 8 << 10;
-static ZEROS: [u8; CELL] = [0; CELL];
+/// Holes are made of aligned units of this size. Smaller ones would cost more calls than they save.
+const HOLE_UNIT: usize = 8 << 10;
+static ZEROS: [u8; HOLE_UNIT] = [0; HOLE_UNIT];
 
 #[derive(Debug)]
 pub(crate) struct Sink {
@@ -53,8 +53,8 @@ impl Sink {
         self.is_sparse.get_or_insert_with(|| can_have_holes(&self.file));
     }
 
-    /// Whether someone may be reading along, as on a pipe or a terminal.
-    pub(crate) fn is_watched(&self) -> bool {
+    /// Whether another program or a person may be reading the output as it is written.
+    pub(crate) fn is_pipe_or_terminal(&self) -> bool {
         #[cfg(unix)]
         if let Ok(kind) = self.file.metadata().map(|metadata| metadata.file_type()) {
             use std::os::unix::fs::FileTypeExt;
@@ -72,7 +72,7 @@ impl Sink {
         written.map_err(|error| Fault::of_write(&self.name, error))
     }
 
-    /// Brings the file to its full length: a hole counts only once a byte follows it.
+    /// Brings the file to its full length: seeking past the end does not extend it until a byte is written.
     pub(crate) fn flush(&mut self) -> Result<()> {
         if self.hole == 0 {
             return Ok(());
@@ -84,7 +84,8 @@ impl Sink {
     fn write_sparse(&mut self, bytes: &[u8]) -> io::Result<()> {
         let (mut written, mut scanned) = (0, 0);
         while scanned < bytes.len() {
-            let len = (CELL - (self.position % CELL as u64) as usize).min(bytes.len() - scanned);
+            let len = (HOLE_UNIT - (self.position % HOLE_UNIT as u64) as usize)
+                .min(bytes.len() - scanned);
             if bytes[scanned..][..len] == ZEROS[..len] {
                 self.write_all(&bytes[written..scanned])?;
                 self.hole += len as i64;

@@ -8,10 +8,11 @@ use std::time::Duration;
 
 use lzmakit_cli::{Access, Stdin, describe, escape, is_ready_within, transfer_blocking};
 
+use crate::interface::Interface;
 use crate::report::{About, Fault, Result};
 use crate::settings::{Operation, Settings};
 
-pub(crate) const STDIN: &str = "(stdin)";
+pub(super) const STDIN: &str = "(stdin)";
 
 #[derive(Debug)]
 pub(crate) struct Source {
@@ -56,7 +57,7 @@ impl Source {
         self.path.as_deref()
     }
 
-    pub(super) fn metadata(&self) -> Option<&Metadata> {
+    pub(crate) fn metadata(&self) -> Option<&Metadata> {
         self.metadata.as_ref()
     }
 
@@ -65,7 +66,7 @@ impl Source {
         self.metadata().filter(|metadata| metadata.is_file()).map(Metadata::len)
     }
 
-    /// Whether this is a regular file, and ours from its first byte on.
+    /// Whether this is a regular file that is read from its first byte.
     pub(crate) fn is_whole_file(&self) -> bool {
         self.size().is_some() && self.is_from_start
     }
@@ -75,7 +76,7 @@ impl Source {
         &self.file
     }
 
-    /// Lets `look` seek about without disturbing [`read`](Self::read).
+    /// Lets `look` seek, and then restores the position for [`read`](Self::read).
     pub(crate) fn keeping_position<T>(&self, look: impl FnOnce(&File) -> T) -> Result<T> {
         let position = self.file().stream_position()?;
         let seen = look(&self.file);
@@ -88,9 +89,9 @@ impl Source {
         count.about("Read error").about(&self.name)
     }
 
-    /// Whether a read would return at once, after waiting for up to `patience`.
-    pub(crate) fn is_ready_within(&self, patience: Duration) -> bool {
-        self.size().is_some() || is_ready_within(&self.file, Access::Read, patience)
+    /// Whether a read would return at once, after waiting for up to `timeout`.
+    pub(crate) fn is_ready_within(&self, timeout: Duration) -> bool {
+        self.size().is_some() || is_ready_within(&self.file, Access::Read, timeout)
     }
 
     /// Leaves the last `count` bytes to the next program on this descriptor, if it can seek.
@@ -117,10 +118,12 @@ fn open_if_suitable(path: &Path, settings: &Settings) -> Result<(File, Metadata)
     let skip = |why: &str| Fault::warning(format_args!("{why}, skipping"));
     let unless_forced = |why| skip(why).advise("use -k to keep it, or -f");
     // Removing a link, or a file with special bits, would lose something that the output lacks.
-    let is_wary = settings.removes_input() && !settings.force;
+    // lzip takes such files all the same.
+    let skips_special =
+        settings.removes_input() && !settings.force && settings.interface != Interface::Lzip;
     let must_be_regular = settings.writes_files() || settings.operation == Operation::List;
 
-    if is_wary && path.is_symlink() {
+    if skips_special && path.is_symlink() {
         return Err(unless_forced("Is a symbolic link"));
     }
     let mut options = File::options();
@@ -128,7 +131,7 @@ fn open_if_suitable(path: &Path, settings: &Settings) -> Result<(File, Metadata)
     {
         use rustix::fs::OFlags;
         let mut flags = OFlags::NOCTTY;
-        flags.set(OFlags::NOFOLLOW, is_wary);
+        flags.set(OFlags::NOFOLLOW, skips_special);
         // Otherwise a named pipe would wait for a writer, only to be skipped.
         flags.set(OFlags::NONBLOCK, must_be_regular);
         std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, flags.bits() as i32);
@@ -140,7 +143,7 @@ fn open_if_suitable(path: &Path, settings: &Settings) -> Result<(File, Metadata)
         Ok((metadata, _)) if must_be_regular && !metadata.is_file() => {
             Err(skip("Not a regular file"))
         }
-        Ok((metadata, file)) => match peculiarity(&metadata).filter(|_| is_wary) {
+        Ok((metadata, file)) => match special_attribute(&metadata).filter(|_| skips_special) {
             Some(why) => Err(unless_forced(why)),
             None => Ok((file, metadata)),
         },
@@ -148,7 +151,7 @@ fn open_if_suitable(path: &Path, settings: &Settings) -> Result<(File, Metadata)
 }
 
 #[cfg(unix)]
-fn peculiarity(metadata: &Metadata) -> Option<&'static str> {
+fn special_attribute(metadata: &Metadata) -> Option<&'static str> {
     use std::os::unix::fs::MetadataExt;
     if metadata.mode() & 0o7000 != 0 {
         return Some("Has the setuid, setgid or sticky bit");
@@ -157,7 +160,7 @@ fn peculiarity(metadata: &Metadata) -> Option<&'static str> {
 }
 
 #[cfg(not(unix))]
-fn peculiarity(_: &Metadata) -> Option<&'static str> {
+fn special_attribute(_: &Metadata) -> Option<&'static str> {
     None
 }
 

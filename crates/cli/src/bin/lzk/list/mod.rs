@@ -1,15 +1,17 @@
 //! `--list`: what the indexes of .xz files say, in xz's columns.
 
-mod facts;
-mod human;
+mod file_info;
+mod lzip;
 mod robot;
+mod tables;
 
 use std::ffi::OsStr;
 use std::io::{self, BufWriter, Write};
 
 use lzmakit_cli::{Stdout, escape};
 
-use self::facts::{Facts, Summary};
+use self::file_info::{FileInfo, Summary};
+pub(crate) use self::lzip::LzipLister;
 use crate::files::{STDOUT, Source};
 use crate::report::{About, Fault, Result, Verbosity};
 use crate::settings::{Format, Settings};
@@ -53,16 +55,16 @@ impl<'a> Lister<'a> {
         let (settings, layout, position) = (self.settings, self.layout, self.position);
         if layout == Layout::Tables {
             let count = settings.name_list.is_none().then_some(settings.operands.len());
-            self.print(|out| human::title(out, escape(path), position, count))?;
+            self.print(|out| tables::title(out, escape(path), position, count))?;
         }
         let source = Source::open(path.as_ref(), settings)?;
-        let facts = Facts::read(&source, settings).about(source.name())?;
+        let info = FileInfo::read(&source, settings).about(source.name())?;
         let is_first = self.totals.files == 0;
-        self.totals.add(&facts.summary).about(source.name())?;
+        self.totals.add(&info.summary).about(source.name())?;
         self.print(|out| match layout {
-            Layout::Brief => human::brief(out, source.name(), &facts.summary, is_first),
-            Layout::Tables => human::tables(out, &facts),
-            Layout::Robot => robot::file(out, source.name(), &facts, settings.verbosity),
+            Layout::Brief => tables::brief(out, source.name(), &info.summary, is_first),
+            Layout::Tables => tables::tables(out, &info),
+            Layout::Robot => robot::file(out, source.name(), &info, settings.verbosity),
         })
     }
 
@@ -72,8 +74,8 @@ impl<'a> Lister<'a> {
         self.print(|out| match layout {
             Layout::Robot => robot::totals(out, &totals, verbosity),
             _ if totals.files < 2 => Ok(()),
-            Layout::Brief => human::brief_totals(out, &totals),
-            Layout::Tables => human::long_totals(out, &totals),
+            Layout::Brief => tables::brief_totals(out, &totals),
+            Layout::Tables => tables::long_totals(out, &totals),
         })
     }
 

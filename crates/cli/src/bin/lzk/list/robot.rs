@@ -5,7 +5,7 @@ use std::io::{Result, Write};
 
 use lzmakit_cli::Ratio;
 
-use super::facts::{Facts, Needs, Summary, check_value, filter_flags, size_flags};
+use super::file_info::{FileInfo, Needs, Summary, check_value, filter_flags, size_flags};
 use crate::report::Verbosity;
 
 fn fields(out: &mut dyn Write, fields: &[&dyn Display]) -> Result<()> {
@@ -22,17 +22,22 @@ fn needs_fields(out: &mut dyn Write, needs: Needs) -> Result<()> {
     fields(out, &[&needs.memory, &has_sizes, &(needs.version as u32)])
 }
 
-pub(super) fn file(out: &mut dyn Write, name: &str, facts: &Facts, level: Verbosity) -> Result<()> {
+pub(super) fn file(
+    out: &mut dyn Write,
+    name: &str,
+    info: &FileInfo,
+    level: Verbosity,
+) -> Result<()> {
     write!(out, "name\t{name}\nfile")?;
-    summary_fields(out, &facts.summary)?;
+    summary_fields(out, &info.summary)?;
     if level >= Verbosity::Verbose {
-        for (stream, number) in facts.index.streams().iter().zip(1u64..) {
+        for (stream, number) in info.index.streams().iter().zip(1u64..) {
             let (compressed, plain) = (stream.compressed_size(), stream.uncompressed_size());
             write!(out, "\nstream\t{number}\t{}", stream.block_count())?;
             fields(out, &[&stream.offset(), &stream.uncompressed_offset(), &compressed, &plain])?;
             fields(out, &[&Ratio { compressed, plain }, &stream.check(), &stream.padding()])?;
         }
-        for block in facts.blocks() {
+        for block in info.blocks() {
             let entry = block.entry;
             write!(out, "\nblock\t{}\t{}\t{}", block.stream, block.in_stream, block.in_file)?;
             fields(out, &[&entry.offset(), &entry.uncompressed_offset(), &entry.total_size()])?;
@@ -45,7 +50,7 @@ pub(super) fn file(out: &mut dyn Write, name: &str, facts: &Facts, level: Verbos
             }
         }
     }
-    if let Some(needs) = facts.summary.needs {
+    if let Some(needs) = info.summary.needs {
         write!(out, "\nsummary")?;
         needs_fields(out, needs)?;
     }

@@ -1,6 +1,7 @@
 //! Completion scripts for bash, zsh and fish.
 
-use crate::args::table::{Flag, Value, flags};
+use crate::args::flag::{Flag, Value};
+use crate::args::xz_flags::flags;
 
 impl Flag {
     fn spellings(&self) -> impl Iterator<Item = String> {

@@ -1,6 +1,8 @@
 //! `--help` and `--long-help`.
 
-use crate::args::table::{Flag, Listed, SECTIONS, flags};
+use crate::args::flag::{Flag, Listed};
+use crate::args::lzip_flags;
+use crate::args::xz_flags::{SECTIONS, flags};
 
 const TEXT_COLUMN: usize = 24;
 const WIDTH: usize = 79;
@@ -21,6 +23,19 @@ pub(super) fn long(program: &str) -> String {
     text + "\n\
         Sizes take the suffixes KiB, MiB and GiB, or k, M and G. Options are also read\n\
         from XZ_DEFAULTS and XZ_OPT. Exit status: 0 success, 1 error, 2 warning.\n"
+}
+
+pub(super) fn lzip(program: &str) -> String {
+    let listed = lzip_flags::FLAGS.iter().filter(|flag| flag.is_listed());
+    let entries: String = listed.map(|flag| entry(flag, flag.summary)).collect();
+    format!(
+        "Usage: {program} [OPTION]... [FILE]...\n\
+         Compress each FILE to FILE.lz, or decompress it. This is lzk in place of lzip.\n\
+         Without FILE, or for -, work from standard input to standard output.\n\n\
+         {entries}\n\
+         Sizes take the suffixes k, M and G (powers of 1000) or Ki, Mi and Gi (of 1024).\n\
+         Exit status: 0 success, 1 error, 2 damaged or invalid input.\n"
+    )
 }
 
 fn heading(program: &str) -> String {

@@ -1,7 +1,7 @@
 //! The man page: fixed prose around the options.
 
-use super::VERSION;
-use crate::args::table::SECTIONS;
+use super::version::VERSION;
+use crate::args::xz_flags::SECTIONS;
 
 pub(super) fn page() -> String {
     let mut options = String::new();

@@ -1,121 +1,28 @@
-//! Every option, once. The parser, the help, the man page and the completions all read this.
+//! The options under every name but `lzip`: xz's, and a few of ours.
 
-/// What an option does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Action {
-    Compress,
-    Decompress,
-    Test,
-    List,
-    Keep,
-    Force,
-    Stdout,
-    Suffix,
-    Files {
-        terminator: u8,
-    },
-    NoSparse,
-    NoSync,
-    Format,
-    Level(u32),
-    Extreme,
-    Check,
-    AutoFilter,
-    BlockSize,
-    SingleBlock,
-    BlockList,
-    FlushTimeout,
-    SingleStream,
-    IgnoreCheck,
-    Range,
-    MaxOutput,
-    Threads,
-    Memory,
-    CompressMemory,
-    DecompressMemory,
-    ThreadedDecompressMemory,
-    NoAdjust,
-    Chain(usize),
-    /// Adds the filter that the option is named after.
-    Filter,
-    Quiet,
-    Verbose,
-    NoWarn,
-    Robot,
-    Show(Page),
-    Generate,
-}
+use lzmakit::xz::Check;
 
-/// A text to print in place of any work.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Page {
-    Help,
-    LongHelp,
-    FiltersHelp,
-    Memory,
-    Version,
-    Manual,
-    Bash,
-    Zsh,
-    Fish,
-}
+use super::flag::{Action, Flag, Page, Section, flag, level};
+use crate::settings::Format;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Value {
-    pub(crate) name: &'static str,
-    /// An optional value can only follow an `=`.
-    pub(crate) is_optional: bool,
-    pub(crate) choices: Option<fn() -> Vec<&'static str>>,
-}
+pub(super) const FORMATS: [(&str, Format); 6] = [
+    ("auto", Format::Auto),
+    ("xz", Format::Xz),
+    ("lzma", Format::Lzma),
+    ("alone", Format::Lzma),
+    ("lzip", Format::Lzip),
+    ("raw", Format::Raw),
+];
 
-/// Where an option is described. Completions offer them all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Listed {
-    InShortHelp,
-    InLongHelp,
-    Nowhere,
-}
+pub(super) const CHECKS: [(&str, Check); 4] = [
+    ("none", Check::None),
+    ("crc32", Check::Crc32),
+    ("crc64", Check::Crc64),
+    ("sha256", Check::Sha256),
+];
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Flag {
-    pub(crate) action: Action,
-    pub(crate) short: Option<char>,
-    pub(crate) long: Option<&'static str>,
-    pub(crate) value: Option<Value>,
-    /// Stands in the help for a family of options.
-    pub(crate) family: Option<&'static str>,
-    pub(crate) summary: &'static str,
-    /// Further sentences for the long help and the man page.
-    pub(crate) details: &'static str,
-    pub(crate) listed: Listed,
-    /// xz lacks it, so it must not make an abbreviation of xz's ambiguous.
-    pub(crate) is_ours: bool,
-}
-
-#[derive(Debug)]
-pub(crate) struct Section {
-    pub(crate) title: &'static str,
-    pub(crate) flags: &'static [Flag],
-}
-
-const fn flag(long: &'static str, action: Action, summary: &'static str) -> Flag {
-    Flag {
-        action,
-        short: None,
-        long: Some(long),
-        value: None,
-        family: None,
-        summary,
-        details: "",
-        listed: Listed::InLongHelp,
-        is_ours: false,
-    }
-}
-
-const fn level(digit: char, summary: &'static str) -> Flag {
-    let action = Action::Level(digit as u32 - '0' as u32);
-    Flag { long: None, ..flag("", action, summary).short(digit).unlisted() }
-}
+pub(super) const GENERATED: [(&str, Page); 4] =
+    [("man", Page::Manual), ("bash", Page::Bash), ("zsh", Page::Zsh), ("fish", Page::Fish)];
 
 const fn chain(long: &'static str, number: usize) -> Flag {
     flag(long, Action::Chain(number), "set a chain for --block-list").takes("FILTERS").unlisted()
@@ -123,44 +30,6 @@ const fn chain(long: &'static str, number: usize) -> Flag {
 
 const fn filter(name: &'static str, summary: &'static str) -> Flag {
     flag(name, Action::Filter, summary).may_take("OPTIONS")
-}
-
-impl Flag {
-    const fn short(self, letter: char) -> Self {
-        Self { short: Some(letter), ..self }
-    }
-
-    const fn takes(self, name: &'static str) -> Self {
-        Self { value: Some(Value { name, is_optional: false, choices: None }), ..self }
-    }
-
-    const fn may_take(self, name: &'static str) -> Self {
-        Self { value: Some(Value { name, is_optional: true, choices: None }), ..self }
-    }
-
-    const fn takes_one_of(self, name: &'static str, choices: fn() -> Vec<&'static str>) -> Self {
-        Self { value: Some(Value { name, is_optional: false, choices: Some(choices) }), ..self }
-    }
-
-    const fn more(self, details: &'static str) -> Self {
-        Self { details, ..self }
-    }
-
-    const fn family(self, label: &'static str) -> Self {
-        Self { family: Some(label), listed: Listed::InLongHelp, ..self }
-    }
-
-    const fn basic(self) -> Self {
-        Self { listed: Listed::InShortHelp, ..self }
-    }
-
-    const fn unlisted(self) -> Self {
-        Self { listed: Listed::Nowhere, ..self }
-    }
-
-    const fn ours(self) -> Self {
-        Self { is_ours: true, ..self }
-    }
 }
 
 pub(crate) fn flags() -> impl Iterator<Item = &'static Flag> + Clone {
@@ -208,7 +77,7 @@ const FILES: &[Flag] = &[
     flag("to-stdout", Action::Stdout, "write to standard output").unlisted(),
     flag("format", Action::Format, "use auto (the default), xz, lzma, lzip or raw")
         .short('F')
-        .takes_one_of("FORMAT", || names(&super::FORMATS))
+        .takes_one_of("FORMAT", || names(&FORMATS))
         .basic()
         .more(
             "With auto, lzk writes .xz and reads .xz, .lzma and .lz. A raw stream has no header: \
@@ -255,7 +124,7 @@ const COMPRESSING: &[Flag] = &[
         ),
     flag("check", Action::Check, "the .xz checksum: none, crc32, crc64 (the default) or sha256")
         .short('C')
-        .takes_one_of("CHECK", || names(&super::CHECKS)),
+        .takes_one_of("CHECK", || names(&CHECKS)),
     flag("block-size", Action::BlockSize, "start a block after every SIZE bytes of input")
         .takes("SIZE")
         .more(
@@ -368,7 +237,7 @@ const MESSAGES: &[Flag] = &[
     flag("robot", Action::Robot, "print for scripts, in xz's columns")
         .more("This applies to --list, and to a later --info-memory, --filters-help or --version."),
     flag("generate", Action::Generate, "print the man page or a shell's completions")
-        .takes_one_of("WHAT", || names(&super::GENERATED))
+        .takes_one_of("WHAT", || names(&GENERATED))
         .ours()
         .more("WHAT is man, bash, zsh or fish."),
     flag("help", Action::Show(Page::Help), "show the common options").short('h').basic(),

@@ -5,7 +5,7 @@ use std::io::{Result, Write};
 
 use lzmakit_cli::{Ratio, Size};
 
-use super::facts::{Facts, Summary, check_value, filter_flags, size_flags};
+use super::file_info::{FileInfo, Summary, check_value, filter_flags, size_flags};
 use crate::report::mebibytes;
 
 pub(super) fn brief(out: &mut dyn Write, name: &str, sum: &Summary, is_first: bool) -> Result<()> {
@@ -34,13 +34,13 @@ pub(super) fn title(
     writeln!(out, "{gap}{name} ({position}{count})")
 }
 
-pub(super) fn tables(out: &mut dyn Write, facts: &Facts) -> Result<()> {
-    sums(out, &facts.summary)?;
-    stream_table(out, facts)?;
-    if facts.summary.blocks > 0 {
-        block_table(out, facts)?;
+pub(super) fn tables(out: &mut dyn Write, info: &FileInfo) -> Result<()> {
+    sums(out, &info.summary)?;
+    stream_table(out, info)?;
+    if info.summary.blocks > 0 {
+        block_table(out, info)?;
     }
-    needs(out, &facts.summary)
+    needs(out, &info.summary)
 }
 
 pub(super) fn long_totals(out: &mut dyn Write, totals: &Summary) -> Result<()> {
@@ -96,9 +96,9 @@ fn first_headings(block: &str, size: &str) -> String {
     ])
 }
 
-fn stream_table(out: &mut dyn Write, facts: &Facts) -> Result<()> {
+fn stream_table(out: &mut dyn Write, info: &FileInfo) -> Result<()> {
     writeln!(out, "  Streams:\n{}{:10} Padding", first_headings("Blocks", "CompSize"), "Check")?;
-    for (stream, number) in facts.index.streams().iter().zip(1u64..) {
+    for (stream, number) in info.index.streams().iter().zip(1u64..) {
         let (compressed, plain) = (stream.compressed_size(), stream.uncompressed_size());
         let start = first_columns([
             &number,
@@ -114,8 +114,8 @@ fn stream_table(out: &mut dyn Write, facts: &Facts) -> Result<()> {
     Ok(())
 }
 
-fn block_table(out: &mut dyn Write, facts: &Facts) -> Result<()> {
-    let check_sizes = facts.index.streams().iter().map(|stream| stream.check().size());
+fn block_table(out: &mut dyn Write, info: &FileInfo) -> Result<()> {
+    let check_sizes = info.index.streams().iter().map(|stream| stream.check().size());
     let digits = (2 * check_sizes.max().unwrap_or(0)).max("CheckVal".len());
     let detail_columns = |cells: [&dyn Display; 7]| {
         let [check, value, header, flags, size, memory, filters] = cells;
@@ -123,7 +123,7 @@ fn block_table(out: &mut dyn Write, facts: &Facts) -> Result<()> {
             "{check:10} {value:digits$}  {header:>6}  {flags:5} {size:>15} {memory:>11}  {filters}"
         )
     };
-    let headings = match facts.summary.needs {
+    let headings = match info.summary.needs {
         Some(_) => detail_columns([
             &"Check",
             &"CheckVal",
@@ -136,7 +136,7 @@ fn block_table(out: &mut dyn Write, facts: &Facts) -> Result<()> {
         None => "Check".to_owned(),
     };
     writeln!(out, "  Blocks:\n{}{headings}", first_headings("Block", "TotalSize"))?;
-    for block in facts.blocks() {
+    for block in info.blocks() {
         let entry = block.entry;
         let start = first_columns([
             &block.stream,

@@ -1,31 +1,18 @@
-//! The cores and the memory of this computer, asked for only when needed.
-
-use std::sync::LazyLock;
+//! `--info-memory`.
 
 use lzmakit::Threads;
-use lzmakit_cli::{physical_memory, threading_budget, threading_ceiling};
+use lzmakit_cli::{physical_memory, threading_budget};
 
 use crate::report::mebibytes;
-use crate::settings::{MemoryLimits, Settings};
+use crate::settings::Settings;
 
-pub(crate) fn cores() -> Threads {
-    static CORES: LazyLock<Threads> = LazyLock::new(Threads::available);
-    *CORES
-}
-
-/// The memory above which a decoder uses fewer threads.
-pub(crate) fn decoding_budget(limits: MemoryLimits) -> u64 {
-    let budget = limits.threaded_decompress.unwrap_or_else(threading_budget);
-    budget.min(limits.decompress.unwrap_or(u64::MAX)).min(threading_ceiling())
-}
-
-/// The text of `--info-memory`, in xz's layout.
-pub(crate) fn describe(settings: &Settings) -> String {
-    let (memory, cores) = (physical_memory(), cores().get());
+/// In xz's layout.
+pub(super) fn text(settings: &Settings) -> String {
+    let (memory, cores) = (physical_memory(), Threads::available().get());
     let limits = [
         ("Compression:", settings.memory.compress.unwrap_or(0)),
         ("Decompression:", settings.memory.decompress.unwrap_or(0)),
-        ("Multi-threaded decompression:", decoding_budget(settings.memory)),
+        ("Multi-threaded decompression:", settings.decoding_budget()),
         ("Default for -T0:", threading_budget()),
     ];
     if settings.robot {

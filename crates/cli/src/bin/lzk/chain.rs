@@ -26,14 +26,14 @@ pub(crate) struct Pipeline {
 
 impl Chain {
     /// Reads the argument of `--filters`: a preset, or filters between spaces or `--`.
-    pub(super) fn parse(text: &str) -> Result<Self> {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         let chain = Self(parse_chain(text, Dialect::Full)?);
         chain.pipeline()?;
         Ok(chain)
     }
 
     /// Appends the filter `name` with its comma-separated `options`.
-    pub(super) fn push(&mut self, name: &str, options: &str) -> Result<()> {
+    pub(crate) fn push(&mut self, name: &str, options: &str) -> Result<()> {
         if self.0.len() == LONGEST_CHAIN {
             return Err(Fault::error("a chain has at most four filters"));
         }

@@ -1,22 +1,20 @@
-//! The buffer behind a coder, written out on this thread or beside it.
+//! The buffer that a coder writes to. It is written out on this thread or on another.
 
 use std::mem;
 use std::ops::Range;
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::writer_thread::WriterThread;
 use crate::files::Sink;
-use crate::report::{Fault, Result};
+use crate::report::Result;
 
 const CAPACITY: usize = 256 << 10;
 /// Output up to this size is not worth a thread.
 const THREAD_THRESHOLD: u64 = 1 << 20;
-/// Nor is output whose writing takes less than one part in this many of the time.
+/// A thread is started only once writing has taken more than 1/25 of the time.
 const WRITING_SHARE: u32 = 25;
-const SPARE_BUFFERS: usize = 3;
 
-pub(crate) struct Outlet {
+pub(crate) struct OutputBuffer {
     buffer: Vec<u8>,
     route: Route,
     sent: u64,
@@ -24,17 +22,17 @@ pub(crate) struct Outlet {
     /// The time that this thread has spent on writing.
     writing: Duration,
     may_use_thread: bool,
-    /// Kept from one input to the next: setting it up takes five system calls.
+    /// Kept from one input to the next: finding out whether it can have holes takes system calls.
     stdout: Option<Sink>,
 }
 
 enum Route {
     Discard,
     Direct(Sink),
-    Behind(Scribe),
+    Threaded(WriterThread),
 }
 
-impl Outlet {
+impl OutputBuffer {
     pub(crate) fn new() -> Self {
         Self {
             buffer: vec![0; CAPACITY],
@@ -73,11 +71,13 @@ impl Outlet {
             return Ok(());
         }
         self.sent += part.len() as u64;
-        let pays =
+        let is_worth_a_thread =
             self.sent > THREAD_THRESHOLD && self.writing > self.opened.elapsed() / WRITING_SHARE;
-        if pays && mem::take(&mut self.may_use_thread) {
+        if is_worth_a_thread && mem::take(&mut self.may_use_thread) {
             self.route = match mem::replace(&mut self.route, Route::Discard) {
-                Route::Direct(sink) => Scribe::start(sink),
+                Route::Direct(sink) => {
+                    WriterThread::start(sink, CAPACITY).map_or_else(Route::Direct, Route::Threaded)
+                }
                 other => other,
             };
         }
@@ -87,23 +87,23 @@ impl Outlet {
                 let start = Instant::now();
                 sink.write(&self.buffer[part]).inspect(|()| self.writing += start.elapsed())
             }
-            Route::Behind(scribe) => match scribe.empty.recv() {
-                Ok(empty) => {
-                    // If the thread has just failed, the next call or `close` finds out.
-                    let _ = scribe.full.send((mem::replace(&mut self.buffer, empty), part));
+            Route::Threaded(writer) => {
+                if writer.exchange(&mut self.buffer, part) {
                     Ok(())
+                } else {
+                    self.close()
                 }
-                Err(_) => self.close(),
-            },
+            }
         }
     }
 
     /// Whether [`write`](Self::write) may be called: no thread has earlier output yet to write.
     pub(super) fn is_direct(&self) -> bool {
-        !matches!(self.route, Route::Behind(_))
+        !matches!(self.route, Route::Threaded(_))
     }
 
-    /// Writes what a decoder's threads have made. With them at work, writing needs no other.
+    /// Writes straight from the buffers of a decoder's threads. They keep the other cores busy, so
+    /// this never starts a writer thread.
     pub(super) fn write(&mut self, bytes: &[u8]) -> Result<()> {
         debug_assert!(self.is_direct() || bytes.is_empty());
         if let Route::Direct(sink) = &mut self.route { sink.write(bytes) } else { Ok(()) }
@@ -118,40 +118,7 @@ impl Outlet {
                 self.stdout = Some(sink).filter(Sink::is_stdout);
                 Ok(())
             }
-            Route::Behind(Scribe { full, thread, .. }) => {
-                drop(full);
-                thread.join().unwrap_or_else(|_| Err(Fault::error("The writing thread failed")))
-            }
+            Route::Threaded(writer) => writer.finish(),
         }
-    }
-}
-
-/// A thread that writes full buffers and hands them back. It stops early only on an error.
-struct Scribe {
-    full: Sender<(Vec<u8>, Range<usize>)>,
-    empty: Receiver<Vec<u8>>,
-    thread: JoinHandle<Result<()>>,
-}
-
-impl Scribe {
-    fn start(sink: Sink) -> Route {
-        let (full, to_write) = mpsc::channel::<(Vec<u8>, Range<usize>)>();
-        let (written, empty) = mpsc::channel();
-        // The sink is handed over only once the thread runs, so that we keep it if there is none.
-        let (hand_over, handed) = mpsc::channel::<Sink>();
-        let write = move || {
-            let Ok(mut sink) = handed.recv() else { return Ok(()) };
-            for _ in 0..SPARE_BUFFERS {
-                let _ = written.send(vec![0; CAPACITY]);
-            }
-            for (buffer, part) in to_write {
-                sink.write(&buffer[part])?;
-                let _ = written.send(buffer);
-            }
-            sink.flush()
-        };
-        let Ok(thread) = thread::Builder::new().spawn(write) else { return Route::Direct(sink) };
-        let _ = hand_over.send(sink);
-        Route::Behind(Self { full, empty, thread })
     }
 }

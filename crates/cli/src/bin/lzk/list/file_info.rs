@@ -7,13 +7,13 @@ use lzmakit::filters::{Architecture, Filter};
 use lzmakit::xz::{BlockDetails, BlockEntry, Check, Index};
 use lzmakit_cli::Ratio;
 
-use crate::args::{ExactSize, FilterFlag};
+use crate::chain::{ExactSize, FilterFlag};
 use crate::coding;
 use crate::files::Source;
 use crate::report::{Fault, Result, Verbosity};
 use crate::settings::Settings;
 
-pub(super) struct Facts {
+pub(super) struct FileInfo {
     pub(super) index: Index,
     /// One for each block with `-vv`, else none.
     details: Vec<BlockDetails>,
@@ -61,7 +61,7 @@ pub(super) struct Block<'a> {
     pub(super) details: Option<&'a BlockDetails>,
 }
 
-impl Facts {
+impl FileInfo {
     pub(super) fn read(source: &Source, settings: &Settings) -> Result<Self> {
         let index = coding::read_index(source, settings)?;
         let mut summary = Summary {

@@ -1,4 +1,4 @@
-//! The buffer in front of a coder.
+//! The buffer that a coder reads from.
 
 use lzmakit::Format;
 
@@ -8,14 +8,14 @@ use crate::report::Result;
 /// Large enough that system calls do not show in a profile, and small enough to stay in cache.
 const CAPACITY: usize = 128 << 10;
 
-pub(crate) struct Intake {
+pub(crate) struct InputBuffer {
     buffer: Vec<u8>,
     start: usize,
     end: usize,
     has_ended: bool,
 }
 
-impl Intake {
+impl InputBuffer {
     pub(crate) fn new() -> Self {
         Self { buffer: vec![0; CAPACITY], start: 0, end: 0, has_ended: false }
     }
@@ -48,7 +48,7 @@ impl Intake {
     }
 
     /// Whether the coder has nothing to do until the next read.
-    pub(super) fn is_starved(&self) -> bool {
+    pub(super) fn needs_read(&self) -> bool {
         self.pending().is_empty() && !self.has_ended
     }
 
