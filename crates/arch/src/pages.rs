@@ -67,6 +67,9 @@ impl<T: sealed::Integer> Pages<T> {
         if slack > 0 {
             start = allocation.as_ptr().align_offset(HUGE_PAGE).min(per_page);
             advise_huge_pages(&mut allocation[start..][..pages * per_page]);
+            // An allocator that reuses memory has just written zeros to the slack too.
+            discard(&mut allocation[..start]);
+            discard(&mut allocation[start + len..]);
         }
         allocation.truncate(start + len);
         Ok(Self { allocation, start })
@@ -108,6 +111,34 @@ fn advise_huge_pages<T>(items: &mut [T]) {
         libc::madvise(items.as_mut_ptr().cast(), size_of_val(items), libc::MADV_HUGEPAGE);
     }
     let _ = items;
+}
+
+/// Lets the system take back the memory of `items`, whose values are lost.
+fn discard<T>(items: &mut [T]) {
+    #[cfg(all(target_os = "linux", feature = "std"))]
+    {
+        /// A multiple of every size of small page.
+        const PAGE: usize = 64 << 10;
+        let bytes = items.as_mut_ptr().cast::<u8>();
+        let skipped = bytes.align_offset(PAGE);
+        let len = size_of_val(items).saturating_sub(skipped) / PAGE * PAGE;
+        if len > 0 {
+            // SAFETY: the range is whole pages inside `items`, which we borrow. Only integers are
+            // ever stored in `Pages`, and they are valid whatever the pages then read as.
+            unsafe { libc::madvise(bytes.add(skipped).cast(), len, libc::MADV_DONTNEED) };
+        }
+    }
+    let _ = items;
+}
+
+impl<T> Drop for Pages<T> {
+    fn drop(&mut self) {
+        // glibc keeps freed blocks of up to 32 MiB in memory, for each thread apart. The tables that
+        // an encoder outgrew were a fifth of its peak on sixteen threads.
+        if size_of_val(&**self) >= HUGE_PAGE / 2 {
+            discard(&mut self.allocation);
+        }
+    }
 }
 
 impl<T> Deref for Pages<T> {

@@ -46,6 +46,8 @@ struct Queue<Job, Done> {
     results: VecDeque<Option<thread::Result<Done>>>,
     /// The number of the job in the first slot.
     oldest: u64,
+    /// The count of jobs that are queued or running.
+    unfinished: usize,
     idle_workers: usize,
 }
 
@@ -56,8 +58,13 @@ impl<Job: Send + 'static, Done: Send + 'static> OrderedPool<Job, Done> {
     where
         W: FnMut(Job, &Cancelled) -> Done + Send + 'static,
     {
-        let queue =
-            Queue { jobs: VecDeque::new(), results: VecDeque::new(), oldest: 0, idle_workers: 0 };
+        let queue = Queue {
+            jobs: VecDeque::new(),
+            results: VecDeque::new(),
+            oldest: 0,
+            unfinished: 0,
+            idle_workers: 0,
+        };
         let shared = Shared {
             queue: Mutex::new(queue),
             job_ready: Condvar::new(),
@@ -89,6 +96,7 @@ impl<Job: Send + 'static, Done: Send + 'static> OrderedPool<Job, Done> {
         let mut queue = self.shared.lock();
         let number = queue.oldest + queue.results.len() as u64;
         queue.results.push_back(None);
+        queue.unfinished += 1;
         queue.jobs.push_back((number, job));
         self.shared.job_ready.notify_one();
     }
@@ -110,7 +118,19 @@ impl<Job: Send + 'static, Done: Send + 'static> OrderedPool<Job, Done> {
 
     /// As [`wait`](Self::wait), but also `None` once `deadline` has passed.
     pub fn wait_until(&mut self, deadline: Option<Instant>) -> Option<Done> {
-        let pending = |queue: &mut Queue<Job, Done>| matches!(queue.results.front(), Some(None));
+        self.wait_while_unfinished_exceed(0, deadline)
+    }
+
+    /// As [`wait_until`](Self::wait_until), but also `None` once at most `count` jobs are queued or
+    /// running.
+    pub(crate) fn wait_while_unfinished_exceed(
+        &mut self,
+        count: usize,
+        deadline: Option<Instant>,
+    ) -> Option<Done> {
+        let pending = |queue: &mut Queue<Job, Done>| {
+            queue.unfinished > count && matches!(queue.results.front(), Some(None))
+        };
         let (ready, queue) = (&self.shared.result_ready, self.shared.lock());
         let mut queue = match deadline.map(|end| end.saturating_duration_since(Instant::now())) {
             None => ready.wait_while(queue, pending).unwrap_or_else(PoisonError::into_inner),
@@ -143,6 +163,7 @@ impl<Job, Done> Shared<Job, Done> {
             queue = self.lock();
             let slot = (number - queue.oldest) as usize;
             queue.results[slot] = Some(done);
+            queue.unfinished -= 1;
             self.result_ready.notify_one();
         }
     }

@@ -70,9 +70,14 @@ fn budget(options: &LzipOptions) -> Result<BlockBudget> {
     let members = options.member_size().map_or(BlockSize::Unbounded, BlockSize::Streamed);
     // What `MemberWriter` holds back: the encoding of one dictionary, in a buffer with spare room.
     let held = options.member_bound().min(lzma.dictionary_size().into()) / 4 * 5;
-    BlockBudget::fit(lzma.threads(), options.lzma().memory_limit(), members, |threads| {
-        Ok(RawEncoder::memory_usage(&lzma.clone().with_threads(threads))? + held)
-    })
+    let per_member = lzma.threads_per_block(options.member_bound());
+    BlockBudget::fit_filling_blocks(
+        lzma.threads(),
+        options.lzma().memory_limit(),
+        members,
+        per_member,
+        |threads| Ok(RawEncoder::memory_usage(&lzma.clone().with_threads(threads))? + held),
+    )
 }
 
 impl Encode for LzipEncoder {

@@ -2,6 +2,9 @@ use lzmakit_stream::{Limits, Result, Threads};
 
 use super::output::{capacity_for, piece_size};
 
+/// The input of a block that waits for a worker is kept in pieces of this length.
+pub(super) const INPUT_PIECE_LEN: usize = 1 << 20;
+
 /// The most input in one block, and what becomes of the block's output meanwhile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BlockSize {
@@ -25,34 +28,51 @@ pub struct BlockBudget {
 }
 
 impl BlockBudget {
-    /// The most parallelism, up to `threads`, that stays within `limit` bytes.
-    ///
-    /// `writer_memory` gives the need of one writer that may use so many threads.
+    /// As [`fit_filling_blocks`](Self::fit_filling_blocks), with a block for every thread.
     ///
     /// # Errors
-    /// [`MemoryLimit`](lzmakit_stream::ErrorKind::MemoryLimit) if one thread does not fit, and the errors
-    /// of `writer_memory`.
+    /// The same.
     pub fn fit(
         threads: Threads,
         limit: u64,
         blocks: BlockSize,
         writer_memory: impl Fn(Threads) -> Result<u64>,
     ) -> Result<Self> {
+        Self::fit_filling_blocks(threads, limit, blocks, Threads::ONE, writer_memory)
+    }
+
+    /// The most parallelism, up to `threads`, that stays within `limit` bytes.
+    ///
+    /// Threads inside a block share its tables, so they cost far less memory than more blocks do.
+    /// Another block is therefore started only for every `threads_per_block` threads, and under a
+    /// limit blocks are given up first.
+    ///
+    /// `writer_memory` gives the need of one writer that may use so many threads.
+    ///
+    /// # Errors
+    /// [`MemoryLimit`](lzmakit_stream::ErrorKind::MemoryLimit) if one thread does not fit, and the errors
+    /// of `writer_memory`.
+    pub fn fit_filling_blocks(
+        threads: Threads,
+        limit: u64,
+        blocks: BlockSize,
+        threads_per_block: Threads,
+        writer_memory: impl Fn(Threads) -> Result<u64>,
+    ) -> Result<Self> {
         let threads = if cfg!(feature = "threads") { threads } else { Threads::ONE };
-        // Threads inside a block cost far less than more blocks, so blocks are given up first.
-        if let BlockSize::Streamed(size) | BlockSize::Held(size) = blocks {
-            let buffers = size.saturating_add(capacity_for(size));
-            let each = writer_memory(threads)?.saturating_add(buffers);
-            // Beside the blocks at work, one is being read and one is being written out.
-            let room = limit.saturating_sub(buffers) / each;
-            let blocks = room.min(threads.get() as u64);
-            if blocks > 1 {
-                let memory = blocks * each + buffers;
-                return Ok(Self { threads, blocks: Threads::new(blocks as usize), memory });
+        match blocks {
+            BlockSize::Streamed(size) | BlockSize::Held(size) if threads != Threads::ONE => {
+                let wanted = threads.get().div_ceil(threads_per_block.get());
+                let budget = largest_within(limit, wanted, |blocks| {
+                    Self::reading_ahead(threads, blocks, size, &writer_memory)
+                })?;
+                if budget.memory <= limit && budget.blocks != Threads::ONE {
+                    return Ok(budget);
+                }
             }
+            _ => {}
         }
-        let one_block = |count| -> Result<Self> {
-            let threads = Threads::new(count);
+        let budget = largest_within(limit, threads.get(), |threads| {
             let waiting = match blocks {
                 BlockSize::Unbounded => piece_size(threads) as u64,
                 BlockSize::Streamed(size) => size.min(piece_size(threads) as u64),
@@ -60,19 +80,53 @@ impl BlockBudget {
             };
             let memory = writer_memory(threads)?.saturating_add(capacity_for(waiting));
             Ok(Self { threads, blocks: Threads::ONE, memory })
-        };
-        // Bisects for the highest count that fits, or one.
-        let (mut fits, mut at_most) = (1, threads.get());
-        while fits < at_most {
-            let middle = at_most - (at_most - fits) / 2;
-            if one_block(middle)?.memory <= limit {
-                fits = middle;
-            } else {
-                at_most = middle - 1;
-            }
-        }
-        let budget = one_block(fits)?;
+        })?;
         Limits::NONE.with_memory(limit).allow_memory(budget.memory)?;
         Ok(budget)
     }
+
+    /// The most blocks between being read and being written out. Finished blocks wait for a slower
+    /// one before them, and meanwhile later blocks have to start, or their threads would be idle.
+    pub const fn blocks_in_flight(&self) -> usize {
+        self.blocks.get().saturating_mul(2)
+    }
+
+    fn reading_ahead(
+        threads: Threads,
+        blocks: Threads,
+        block_size: u64,
+        writer_memory: impl Fn(Threads) -> Result<u64>,
+    ) -> Result<Self> {
+        let budget = Self { threads, blocks, memory: 0 };
+        // A new block's own thread starts before another block's helper has left.
+        let share = threads.get().div_ceil(blocks.get()).saturating_add(1).min(threads.get());
+        let piece = INPUT_PIECE_LEN as u64;
+        let input = block_size.div_ceil(piece).saturating_mul(block_size.min(piece));
+        let counts_and_sizes = [
+            (blocks.get(), writer_memory(Threads::new(share))?),
+            (blocks.get().saturating_add(1), input),
+            (budget.blocks_in_flight(), capacity_for(block_size)),
+        ];
+        let parts = counts_and_sizes.map(|(count, size)| size.saturating_mul(count as u64));
+        Ok(Self { memory: parts.into_iter().fold(0, u64::saturating_add), ..budget })
+    }
+}
+
+/// Bisects for the budget with the highest count, up to `most`, that fits `limit`. If there is none,
+/// gives that for a count of one.
+fn largest_within(
+    limit: u64,
+    most: usize,
+    budget_for: impl Fn(Threads) -> Result<BlockBudget>,
+) -> Result<BlockBudget> {
+    let (mut fits, mut at_most, mut next) = (1, most, most);
+    while fits < at_most {
+        if budget_for(Threads::new(next))?.memory <= limit {
+            fits = next;
+        } else {
+            at_most = next - 1;
+        }
+        next = at_most - (at_most - fits) / 2;
+    }
+    budget_for(Threads::new(fits))
 }

@@ -1,12 +1,13 @@
-use alloc::vec::Vec;
 use core::fmt;
 
 use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
 
-use super::output::{grow, piece_size};
+#[cfg(feature = "threads")]
+use super::gathered::Gathered;
+use super::output::piece_size;
 #[cfg(feature = "threads")]
 use super::workers::Workers;
-use super::{BlockBudget, BlockFormat, BlockOutput, BlockWriter, Progress};
+use super::{BlockBudget, BlockFormat, BlockOutput, BlockWriter, Progress, Wait};
 
 /// Encodes a stream of the format `F`. The bytes are the same for every [`BlockBudget`].
 pub struct BlockEncoder<F: BlockFormat> {
@@ -40,8 +41,12 @@ struct OpenBlock<W: BlockWriter> {
     can_sync: bool,
     is_synced: bool,
     /// The settings and the input so far, while the block is being kept for a worker.
-    gathered: Option<(W::Settings, Vec<u8>)>,
+    gathered: Option<(W::Settings, Gathered)>,
 }
+
+/// Without threads there is no worker to keep a block for.
+#[cfg(not(feature = "threads"))]
+type Gathered = core::convert::Infallible;
 
 impl<F: BlockFormat> BlockEncoder<F> {
     /// An encoder that has allocated nothing and started no thread yet.
@@ -118,14 +123,15 @@ impl<F: BlockFormat> BlockEncoder<F> {
             }
             Stage::Empty | Stage::Blocks => {}
         }
-        if self.collect(Wait::No)? {
+        let begins_block = self.block.is_none() && !input.is_empty();
+        if self.collect(if begins_block { Wait::ForRoom } else { Wait::No })? {
             return Ok(None);
         }
         let is_last = input.is_empty() && flush == Flush::Finish;
         match &self.block {
             Some(block) if block.room == 0 => self.end_block(is_last)?,
             Some(_) if !input.is_empty() => self.write(input)?,
-            None if !input.is_empty() => self.begin_block()?,
+            None if begins_block => self.begin_block()?,
             _ if flush == Flush::None => return Ok(Some(Status::NeedsInput)),
             Some(block) if flush == Flush::Sync && block.is_synced => {
                 return Ok(Some(Status::Done));
@@ -170,16 +176,15 @@ impl<F: BlockFormat> BlockEncoder<F> {
         block.room -= count;
         block.is_synced = false;
         self.position += count;
+        #[cfg(feature = "threads")]
         if let Some((_, gathered)) = &mut block.gathered {
-            grow(gathered, piece.len())?;
-            gathered.extend_from_slice(piece);
-            return Ok(());
+            return gathered.append(piece);
         }
         self.with_writer(|writer, output| writer.write(piece, output))
     }
 
     fn sync(&mut self) -> Result<()> {
-        if self.collect(Wait::Yes)? {
+        if self.collect(Wait::ForOldest)? {
             return Ok(());
         }
         self.take_over_gathered()?;
@@ -190,7 +195,7 @@ impl<F: BlockFormat> BlockEncoder<F> {
     }
 
     fn end_block(&mut self, is_last: bool) -> Result<()> {
-        if self.hand_over_gathered(is_last)? {
+        if self.hand_over_gathered(is_last) {
             return Ok(());
         }
         self.take_over_gathered()?;
@@ -201,7 +206,7 @@ impl<F: BlockFormat> BlockEncoder<F> {
 
     /// Completes `flush` once no block is open.
     fn complete(&mut self, flush: Flush) -> Result<Option<Status>> {
-        if self.collect(Wait::Yes)? {
+        if self.collect(Wait::ForOldest)? {
             return Ok(None);
         }
         if flush != Flush::Finish {
@@ -226,41 +231,29 @@ impl<F: BlockFormat> BlockEncoder<F> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Wait {
-    No,
-    Yes,
-}
-
 #[cfg(feature = "threads")]
 impl<F: BlockFormat> BlockEncoder<F> {
     /// Moves the workers' oldest block to the outbox, and says whether there was one.
     fn collect(&mut self, wait: Wait) -> Result<bool> {
         let Some(workers) = &mut self.workers else { return Ok(false) };
-        let summary = match wait {
-            Wait::No => workers.poll(self.outbox.buffer()),
-            Wait::Yes => workers.wait(self.outbox.buffer()),
-        };
+        let summary = workers.collect(wait, self.outbox.buffer());
         summary.map_or(Ok(false), |summary| self.format.record(summary?).map(|()| true))
     }
 
-    /// Gives the open block to a worker, or makes room to. False if the block is for this thread,
-    /// as a last block is when nothing else is at work: a small input starts no thread.
-    fn hand_over_gathered(&mut self, is_last: bool) -> Result<bool> {
+    /// Gives the open block to a worker. False if the block is for this thread, as a last block is
+    /// when nothing else is at work: a small input starts no thread.
+    fn hand_over_gathered(&mut self, is_last: bool) -> bool {
         let is_gathering = self.is_gathering();
         let Some(workers) = self.workers.as_mut().filter(|_| is_gathering) else {
-            return Ok(false);
+            return false;
         };
         if is_last && workers.is_idle() {
-            return Ok(false);
-        }
-        if workers.is_full() {
-            return self.collect(Wait::Yes);
+            return false;
         }
         if let Some((settings, input)) = self.block.take().and_then(|block| block.gathered) {
-            workers.submit(settings, input, self.writer.take());
+            workers.submit(settings, input, self.writer.take(), self.outbox.buffer());
         }
-        Ok(true)
+        true
     }
 
     /// Continues a gathered block on this thread. The workers are idle.
@@ -274,9 +267,7 @@ impl<F: BlockFormat> BlockEncoder<F> {
         let mut output = BlockOutput::new(self.outbox.buffer(), self.budget.threads)
             .reporting_to(&self.progress);
         writer.begin(settings, &mut output)?;
-        writer.write(&input, &mut output)?;
-        workers.recycle_input(input);
-        Ok(())
+        input.write_to(|piece| writer.write(piece, &mut output))
     }
 
     /// Stops the blocks at work.
@@ -291,8 +282,8 @@ impl<F: BlockFormat> BlockEncoder<F> {
         Ok(false)
     }
 
-    fn hand_over_gathered(&mut self, _is_last: bool) -> Result<bool> {
-        Ok(false)
+    fn hand_over_gathered(&mut self, _is_last: bool) -> bool {
+        false
     }
 
     fn take_over_gathered(&mut self) -> Result<()> {

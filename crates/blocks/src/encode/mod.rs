@@ -5,6 +5,8 @@
 
 mod budget;
 mod encoder;
+#[cfg(feature = "threads")]
+mod gathered;
 mod output;
 mod progress;
 #[cfg(feature = "threads")]
@@ -83,4 +85,13 @@ pub trait BlockWriter: Default + Send + 'static {
     fn holds_output(&self) -> bool {
         false
     }
+}
+
+/// How long to wait for the blocks on other threads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wait {
+    No,
+    /// Until there is memory to gather another block in, or the oldest is done.
+    ForRoom,
+    ForOldest,
 }

@@ -1,20 +1,21 @@
+use core::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;
 
 use lzmakit_stream::Result;
 
-use super::{BlockBudget, BlockOutput, BlockWriter, Progress};
+use super::gathered::{Gathered, SparePieces};
+use super::{BlockBudget, BlockOutput, BlockWriter, Progress, Wait};
 use crate::{Cancelled, OrderedPool};
 
 struct Job<W: BlockWriter> {
     settings: W::Settings,
-    input: Vec<u8>,
+    input: Gathered,
     output: Vec<u8>,
 }
 
 struct Finished<W: BlockWriter> {
     summary: Result<W::Summary>,
-    input: Vec<u8>,
     output: Vec<u8>,
 }
 
@@ -23,10 +24,13 @@ struct Finished<W: BlockWriter> {
 type IdleWriters<W> = Arc<Mutex<Vec<W>>>;
 
 /// Encodes whole blocks on other threads.
+///
+/// One block more than there are workers may be unfinished, so that a worker finds its next block
+/// waiting whatever the calling thread is doing.
 pub(super) struct Workers<W: BlockWriter> {
     pool: OrderedPool<Job<W>, Finished<W>>,
     idle_writers: IdleWriters<W>,
-    spare_inputs: Vec<Vec<u8>>,
+    spare_pieces: SparePieces,
     spare_outputs: Vec<Vec<u8>>,
     budget: BlockBudget,
 }
@@ -41,7 +45,13 @@ impl<W: BlockWriter> Workers<W> {
                 Self::run(job, &idle_writers, budget, &progress, cancelled)
             }
         });
-        Self { pool, idle_writers, spare_inputs: Vec::new(), spare_outputs: Vec::new(), budget }
+        Self {
+            pool,
+            idle_writers,
+            spare_pieces: SparePieces::default(),
+            spare_outputs: Vec::new(),
+            budget,
+        }
     }
 
     fn run(
@@ -58,56 +68,57 @@ impl<W: BlockWriter> Workers<W> {
             .until(&is_cancelled);
         let summary = writer
             .begin(settings, &mut output)
-            .and_then(|()| writer.write(&input, &mut output))
+            .and_then(|()| input.write_to(|piece| writer.write(piece, &mut output)))
             .and_then(|()| writer.end(&mut output));
         lock(idle_writers).push(writer);
-        Finished { summary, input, output: bytes }
+        Finished { summary, output: bytes }
     }
 
     pub(super) fn is_idle(&self) -> bool {
         self.pool.in_flight() == 0
     }
 
-    pub(super) fn is_full(&self) -> bool {
-        self.pool.in_flight() >= self.budget.blocks.get()
-    }
-
     /// An empty buffer to gather a block in.
-    pub(super) fn input_buffer(&mut self) -> Vec<u8> {
-        let mut buffer = self.spare_inputs.pop().unwrap_or_default();
-        buffer.clear();
-        buffer
-    }
-
-    pub(super) fn recycle_input(&mut self, buffer: Vec<u8>) {
-        self.spare_inputs.push(buffer);
+    pub(super) fn input_buffer(&self) -> Gathered {
+        Gathered::new(self.spare_pieces.clone())
     }
 
     pub(super) fn borrow_writer(&mut self) -> Option<W> {
         lock(&self.idle_writers).pop()
     }
 
-    /// Queues a block. `idle_writer` is one that the calling thread no longer needs.
-    pub(super) fn submit(&mut self, settings: W::Settings, input: Vec<u8>, idle_writer: Option<W>) {
+    /// Queues a block. `idle_writer` and `idle_output` are what the calling thread no longer needs.
+    pub(super) fn submit(
+        &mut self,
+        settings: W::Settings,
+        input: Gathered,
+        idle_writer: Option<W>,
+        idle_output: &mut Vec<u8>,
+    ) {
         lock(&self.idle_writers).extend(idle_writer);
-        let output = self.spare_outputs.pop().unwrap_or_default();
+        let output = self.spare_outputs.pop().unwrap_or_else(|| mem::take(idle_output));
         self.pool.submit(Job { settings, input, output });
     }
 
-    /// If the oldest block is done, swaps its bytes into the empty `output`.
-    pub(super) fn poll(&mut self, output: &mut Vec<u8>) -> Option<Result<W::Summary>> {
-        self.pool.poll().map(|finished| self.deliver(finished, output))
-    }
-
-    /// As [`poll`](Self::poll), waiting for the oldest block if there is one.
-    pub(super) fn wait(&mut self, output: &mut Vec<u8>) -> Option<Result<W::Summary>> {
-        self.pool.wait().map(|finished| self.deliver(finished, output))
-    }
-
-    fn deliver(&mut self, finished: Finished<W>, output: &mut Vec<u8>) -> Result<W::Summary> {
-        self.spare_inputs.push(finished.input);
-        self.spare_outputs.push(core::mem::replace(output, finished.output));
-        finished.summary
+    /// If the oldest block is done, or gets done during `wait`, swaps its bytes into the empty
+    /// `output`.
+    pub(super) fn collect(
+        &mut self,
+        wait: Wait,
+        output: &mut Vec<u8>,
+    ) -> Option<Result<W::Summary>> {
+        let finished = match wait {
+            Wait::No => self.pool.poll(),
+            Wait::ForRoom if self.pool.in_flight() < self.budget.blocks_in_flight() => {
+                self.pool.wait_while_unfinished_exceed(self.budget.blocks.get(), None)
+            }
+            Wait::ForRoom | Wait::ForOldest => self.pool.wait(),
+        }?;
+        let emptied = mem::replace(output, finished.output);
+        if emptied.capacity() > 0 {
+            self.spare_outputs.push(emptied);
+        }
+        Some(finished.summary)
     }
 }
 

@@ -167,7 +167,12 @@ fn pieces_longer_than_their_backlog_move_between_threads_and_lose_nothing() {
     });
 }
 
-struct EvenBlocks(Arc<Overlap>);
+struct EvenBlocks {
+    size: usize,
+    overlap: Arc<Overlap>,
+    /// Whether the block with this number counts in the overlap.
+    counts: fn(u64) -> bool,
+}
 
 #[derive(Default)]
 struct CopyWriter(Arc<Overlap>);
@@ -179,8 +184,10 @@ impl BlockFormat for EvenBlocks {
 
     fn begin_stream(&mut self, _: &mut Vec<u8>) {}
 
-    fn plan(&mut self, _: u64) -> BlockPlan<Arc<Overlap>> {
-        BlockPlan { size: PIECE as u64, can_sync: false, settings: Arc::clone(&self.0) }
+    fn plan(&mut self, position: u64) -> BlockPlan<Arc<Overlap>> {
+        let counts = (self.counts)(position / self.size as u64);
+        let settings = if counts { Arc::clone(&self.overlap) } else { Overlap::of(1) };
+        BlockPlan { size: self.size as u64, can_sync: false, settings }
     }
 
     fn record(&mut self, (): ()) -> Result<()> {
@@ -211,14 +218,43 @@ impl BlockWriter for CopyWriter {
     }
 }
 
+fn four_threads(per_block: usize, limit: u64) -> BlockBudget {
+    let (size, per_block) = (BlockSize::Streamed(PIECE as u64), Threads::new(per_block));
+    BlockBudget::fit_filling_blocks(Threads::new(4), limit, size, per_block, |_| Ok(100 << 20))
+        .unwrap()
+}
+
+#[test]
+fn later_blocks_start_while_finished_ones_wait_for_a_slow_one() {
+    let (data, overlap) = (data::random(&mut Rng::new(3), 6 * PIECE), Overlap::of(2));
+    // The first block lasts until the fourth has begun.
+    let format =
+        EvenBlocks { size: PIECE, overlap: Arc::clone(&overlap), counts: |block| block % 3 == 0 };
+    let mut encoder = BlockEncoder::new(format, four_threads(2, u64::MAX));
+    assert!(kit::encode(&mut encoder, &data, Split::Whole) == data);
+    assert_eq!(overlap.most(), 2);
+}
+
+#[test]
+fn long_blocks_reach_the_workers_whole() {
+    let data = data::random(&mut Rng::new(4), 9 << 20);
+    for size in [1 << 20, (2 << 20) + 1] {
+        let format = EvenBlocks { size, overlap: Overlap::of(1), counts: |_| false };
+        let mut encoder = BlockEncoder::new(format, four_threads(2, u64::MAX));
+        assert!(kit::encode(&mut encoder, &data, Split::Whole) == data);
+    }
+}
+
 #[test]
 fn blocks_overlap_as_far_as_threads_and_memory_allow() {
     let data = data::random(&mut Rng::new(2), 12 * PIECE + 1);
-    for (limit, at_once) in [(u64::MAX, 4), (250 << 20, 2), (150 << 20, 1)] {
-        let size = BlockSize::Streamed(PIECE as u64);
-        let budget = BlockBudget::fit(Threads::new(4), limit, size, |_| Ok(100 << 20)).unwrap();
+    for (per_block, limit, at_once) in
+        [(1, u64::MAX, 4), (3, u64::MAX, 2), (4, u64::MAX, 1), (1, 250 << 20, 2), (1, 150 << 20, 1)]
+    {
+        let budget = four_threads(per_block, limit);
         let overlap = Overlap::of(at_once);
-        let mut encoder = BlockEncoder::new(EvenBlocks(Arc::clone(&overlap)), budget);
+        let format = EvenBlocks { size: PIECE, overlap: Arc::clone(&overlap), counts: |_| true };
+        let mut encoder = BlockEncoder::new(format, budget);
         assert!(kit::encode(&mut encoder, &data, Split::Random(limit)) == data);
         assert_eq!(overlap.most(), at_once);
         drop(encoder);

@@ -48,12 +48,32 @@ fn a_panic_in_a_job_reaches_the_caller() {
 }
 
 #[test]
-fn helpers_get_only_idle_cores() {
+fn blocks_divide_the_cores_evenly() {
+    let cores = Cores::new(Threads::new(4));
+    let _first = cores.occupy();
+    let mut helpers: Vec<_> = (1..).map_while(|working| cores.claim_idle(working)).collect();
+    assert!(helpers.len() == 3 && !cores.is_one_wanted_back(4));
+
+    let second = cores.occupy();
+    assert!(cores.claim_idle(1).is_none());
+    while cores.is_one_wanted_back(1 + helpers.len()) {
+        helpers.pop();
+    }
+    assert_eq!(helpers.len(), 1);
+    assert!(cores.claim_idle(2).is_none(), "the idle core is the second block's");
+    let seconds_helper = cores.claim_idle(1).unwrap();
+
+    let third = cores.occupy();
+    assert!(cores.is_one_wanted_back(2) && !cores.is_one_wanted_back(1));
+    drop((second, seconds_helper, third));
+    assert!(cores.claim_idle(2).is_some());
+}
+
+#[test]
+fn buffers_pass_from_block_to_block() {
     let cores = Cores::new(Threads::new(2));
-    let (_block, helper) = (cores.occupy(), cores.claim_idle().unwrap());
-    assert!(cores.claim_idle().is_none() && !cores.is_overdrawn());
-    let _next_block = cores.occupy();
-    assert!(cores.is_overdrawn());
-    drop(helper);
-    assert!(!cores.is_overdrawn());
+    cores.put_back(Box::new(vec![7_u8]));
+    assert_eq!(*cores.clone().take_buffer::<String>(), "");
+    assert_eq!(*cores.clone().take_buffer::<Vec<u8>>(), [7]);
+    assert!(cores.take_buffer::<Vec<u8>>().is_empty());
 }

@@ -19,6 +19,8 @@ mod price;
 mod props;
 mod raw;
 
+#[doc(hidden)]
+pub use config::Task;
 pub use config::{Level, LzmaOptions, MatchFinder, Mode};
 #[doc(hidden)]
 pub use emit::{OutputFormat, Packer, Slice, Stop};

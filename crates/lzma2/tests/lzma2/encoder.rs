@@ -169,9 +169,9 @@ fn a_flush_keeps_the_dictionary_and_a_block_drops_it() {
 #[test]
 fn threads_do_not_change_the_bytes_around_flushes_and_batches() {
     let rng = &mut Rng::new(5);
-    // Two threads take 4 MiB at a time, and most of this is quick to parse.
+    // Two threads take 6 MiB at a time, and most of this is quick to parse.
     let mut parts = Vec::new();
-    for _ in 0..9 {
+    for _ in 0..11 {
         parts.extend([
             data::mixed(rng, 70_000),
             data::periodic(rng, 900, 400_000),

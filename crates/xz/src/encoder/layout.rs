@@ -105,22 +105,43 @@ fn validate(options: &XzOptions, list: &[BlockSpec]) -> Result<()> {
     Ok(())
 }
 
-fn fit(options: &XzOptions, list: &[BlockSpec]) -> Result<BlockBudget> {
-    let largest = list.iter().try_fold(0, |largest, spec| {
-        let sizes = [spec.size(), options.block_size_for(chain_of(spec, options))];
-        Some(sizes.into_iter().flatten().min()?.max(largest))
+/// The fewest threads that any of the blocks keeps busy.
+fn threads_per_block(options: &XzOptions, list: &[BlockSpec]) -> Threads {
+    let counts = list.iter().map(|spec| {
+        let size = largest_block(spec, options).unwrap_or(u64::MAX);
+        chain_of(spec, options).lzma().threads_per_block(size).get()
     });
+    // Filters are chosen on one thread, and meanwhile another block has to keep the rest busy.
+    let most = options.threads().get().div_ceil(if options.has_auto_filter() { 2 } else { 1 });
+    Threads::new(counts.fold(most, usize::min))
+}
+
+fn largest_block(spec: &BlockSpec, options: &XzOptions) -> Option<u64> {
+    [spec.size(), options.block_size_for(chain_of(spec, options))].into_iter().flatten().min()
+}
+
+fn fit(options: &XzOptions, list: &[BlockSpec]) -> Result<BlockBudget> {
+    let largest =
+        list.iter().try_fold(0, |largest, spec| Some(largest_block(spec, options)?.max(largest)));
     let blocks = match largest {
         None => BlockSize::Unbounded,
         Some(_) if options.cuts == Cuts::Nowhere => BlockSize::Unbounded,
         Some(size) => BlockSize::Held(size),
     };
-    BlockBudget::fit(options.threads(), options.memory_limit(), blocks, |threads| {
-        list.iter().map(|spec| chain_of(spec, options)).try_fold(0, |most, chain| {
-            let compressor = Lzma2Encoder::memory_usage(&unlimited(chain, threads))?;
-            let auto_filter = auto_filter(options, chain)
-                .map_or(Ok(0), |auto| auto.memory_usage(chain.lzma()))?;
-            Ok((compressor + FilteredEncoder::<Lzma2Encoder>::MEMORY_USAGE + auto_filter).max(most))
-        })
-    })
+    let per_block = threads_per_block(options, list);
+    BlockBudget::fit_filling_blocks(
+        options.threads(),
+        options.memory_limit(),
+        blocks,
+        per_block,
+        |threads| {
+            list.iter().map(|spec| chain_of(spec, options)).try_fold(0, |most, chain| {
+                let compressor = Lzma2Encoder::memory_usage(&unlimited(chain, threads))?;
+                let auto_filter = auto_filter(options, chain)
+                    .map_or(Ok(0), |auto| auto.memory_usage(chain.lzma()))?;
+                Ok((compressor + FilteredEncoder::<Lzma2Encoder>::MEMORY_USAGE + auto_filter)
+                    .max(most))
+            })
+        },
+    )
 }

@@ -163,12 +163,24 @@ fn bad_options_are_refused_when_the_encoder_is_made() {
 }
 
 #[test]
+fn threads_share_a_blocks_tables_where_the_block_can_keep_them_busy() {
+    let need = |options: &XzOptions, threads| {
+        XzEncoder::memory_usage(&options.clone().with_threads(Threads::new(threads))).unwrap()
+    };
+    let long_blocks = XzOptions::new(Level::DEFAULT);
+    assert!(need(&long_blocks, 4) < need(&long_blocks, 2) * 3 / 2);
+    assert!(need(&long_blocks, 16) < 3 * need(&long_blocks, 8));
+    let short_blocks = long_blocks.with_block_size(1 << 20);
+    assert!(need(&short_blocks, 4) > 4 * need(&short_blocks, 1));
+}
+
+#[test]
 fn a_memory_limit_lowers_the_threads_before_it_fails() {
     let options = XzOptions::new(LzmaOptions::new(Level::DEFAULT));
     let alone = XzEncoder::memory_usage(&options).unwrap();
     let options = options.with_threads(Threads::new(8));
     let all = XzEncoder::memory_usage(&options).unwrap();
-    assert!(all > 4 * alone);
+    assert!(all > 3 * alone);
     for limit in [all, all - 1, all / 2, 2 * alone, alone] {
         let limited = options.clone().with_memory_limit(limit);
         assert!((alone..=limit).contains(&XzEncoder::memory_usage(&limited).unwrap()));

@@ -4,6 +4,7 @@ use lzmakit_blocks::Cores;
 use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
 use super::level::Level;
+use super::task::Task;
 use crate::Properties;
 use crate::model::{MAX_LEN, MIN_LEN};
 
@@ -65,6 +66,7 @@ pub struct LzmaOptions {
     pub(crate) preset_dictionary: Option<Arc<[u8]>>,
     threads: Threads,
     pub(crate) shared_cores: Option<Cores>,
+    pub(crate) task_observer: Option<fn(Task)>,
     memory_limit: u64,
 }
 
@@ -87,6 +89,7 @@ impl LzmaOptions {
             preset_dictionary: None,
             threads: Threads::ONE,
             shared_cores: None,
+            task_observer: None,
             memory_limit: u64::MAX,
         }
     }
@@ -152,6 +155,13 @@ impl LzmaOptions {
     #[must_use]
     pub fn with_shared_cores(self, cores: Cores) -> Self {
         Self { shared_cores: Some(cores), ..self }
+    }
+
+    /// Makes an encoder on one thread call `observer` after each task.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_task_observer(self, observer: fn(Task)) -> Self {
+        Self { task_observer: Some(observer), ..self }
     }
 
     /// The level that these options started from.

@@ -4,7 +4,7 @@ use alloc::sync::Arc;
 
 use lzmakit_blocks::Cores;
 use lzmakit_matchfinder::{Classic, Finder, Method, Rung, Structure};
-use lzmakit_stream::{Error, ErrorKind, Result};
+use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
 use super::options::{LzmaOptions, MatchFinder};
 use super::presets::{Parse, Preset, PropertySearch};
@@ -14,8 +14,9 @@ use crate::model::MAX_LEN;
 /// How many slices older than its own a parser's model is, and so how many threads one stream can
 /// keep busy.
 const LAG: usize = 16;
-/// Threads wait for one another at the end of a batch, so each should get many slices.
-const SLICES_PER_THREAD: usize = 16;
+/// Threads wait for one another at the start of a block and at the end of a batch, so each should
+/// get many slices.
+const SLICES_PER_THREAD: usize = 24;
 const MAX_BATCH_SLICES: usize = 96;
 /// A chunk that turns out not to shrink is copied from the window.
 const MIN_HISTORY: u32 = 128 << 10;
@@ -39,9 +40,6 @@ pub(crate) struct Plan {
     pub(crate) lag: usize,
     pub(crate) threads: usize,
     pub(crate) cores: Cores,
-    /// Whether other encoders draw on the same cores.
-    #[cfg(feature = "threads")]
-    pub(crate) shares_cores: bool,
 }
 
 impl Plan {
@@ -88,10 +86,22 @@ impl Plan {
             slice_len,
             lag,
             threads,
-            #[cfg(feature = "threads")]
-            shares_cores: options.shared_cores.is_some(),
             cores: options.shared_cores.clone().unwrap_or_else(|| Cores::new(options.threads())),
         })
+    }
+
+    /// How many threads one long block keeps busy nearly all the time. Further threads do more on
+    /// another block, because the stages that take the slices in order hold them up here.
+    /// `cargo xtask bench --suites simulate` shows the effect of these numbers.
+    fn threads_per_block(&self) -> usize {
+        match (&self.method, self.parse) {
+            // Chains and trees are one stage, which takes most of the time.
+            (Method::Classic(_), _) => 1,
+            // The coding stage takes a third of the time or more.
+            (_, Parse::Lazy) => 1,
+            (_, Parse::Optimal(_)) => 4,
+            (_, Parse::Extreme) => 4,
+        }
     }
 
     /// How many bytes before the pending ones the window keeps.
@@ -101,11 +111,9 @@ impl Plan {
 
     /// How much input is gathered before any is encoded.
     pub(crate) fn batch_len(&self) -> usize {
-        let slices = if self.threads == 1 {
-            1
-        } else {
-            (self.threads * SLICES_PER_THREAD).min(MAX_BATCH_SLICES)
-        };
+        let threads = self.threads.min(self.threads_per_block().max(2));
+        let slices =
+            if threads == 1 { 1 } else { (threads * SLICES_PER_THREAD).min(MAX_BATCH_SLICES) };
         (slices * self.slice_len).max(self.trial_len)
     }
 
@@ -115,9 +123,9 @@ impl Plan {
         input_len + input_len / 16 + if input_len > 1 << 16 { 1 << 17 } else { 64 }
     }
 
-    /// The most slices whose packets exist at once.
-    pub(crate) fn slices_in_flight(&self) -> usize {
-        2 * self.threads - 1
+    /// The most slices whose packets exist at once while `threads` threads work.
+    pub(crate) const fn slices_in_flight(threads: usize) -> usize {
+        2 * threads - 1
     }
 
     pub(crate) fn max_literal_contexts(&self) -> usize {
@@ -126,6 +134,26 @@ impl Plan {
         } else {
             self.properties.literal_contexts()
         }
+    }
+}
+
+impl LzmaOptions {
+    /// How many threads a block of `block_size` bytes should get before another block is started.
+    #[doc(hidden)]
+    pub fn threads_per_block(&self, block_size: u64) -> Threads {
+        Plan::new(self, false).map_or(Threads::ONE, |plan| {
+            let fed = block_size / (SLICES_PER_THREAD * plan.slice_len) as u64;
+            Threads::new(fed.clamp(1, plan.threads_per_block() as u64) as usize)
+        })
+    }
+
+    /// The most threads in one block, and the count of slices that they are given at a time.
+    ///
+    /// # Errors
+    /// If an option is invalid.
+    #[doc(hidden)]
+    pub fn threads_and_batch_slices(&self) -> Result<(usize, usize)> {
+        Plan::new(self, false).map(|plan| (plan.threads, plan.batch_len() / plan.slice_len))
     }
 }
 

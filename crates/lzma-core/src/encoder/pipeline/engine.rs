@@ -1,6 +1,5 @@
 //! The machine behind every encoder: it gathers input, and runs it through the stages.
 
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use lzmakit_arch::make_room;
@@ -9,7 +8,7 @@ use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, St
 
 use super::coding_stage::CodingStage;
 use super::snapshots::ModelSnapshots;
-use crate::encoder::config::{LzmaOptions, Plan};
+use crate::encoder::config::{LzmaOptions, Plan, Task};
 use crate::encoder::emit::{OutputFormat, Parsed};
 use crate::encoder::parse::Worker;
 use crate::encoder::props::trial;
@@ -30,13 +29,14 @@ pub struct Engine<F> {
     plan: Plan,
     window: Window,
     finder: Finder,
-    workers: Vec<Worker>,
-    /// Buffers for packets that are not in use.
-    spare: Vec<Parsed>,
+    /// The calling thread's. Helpers take theirs from the plan's cores.
+    worker: Worker,
+    parsed: Parsed,
     coding_stage: CodingStage<F>,
     snapshots: ModelSnapshots,
     outbox: Outbox,
     progress: Progress,
+    task_observer: Option<fn(Task)>,
 }
 
 impl<F: OutputFormat> Engine<F> {
@@ -49,12 +49,13 @@ impl<F: OutputFormat> Engine<F> {
         Ok(Self {
             window: Window::new(plan.history(), plan.batch_len()),
             finder: Finder::new(&plan.method, plan.dictionary_size),
-            workers: Vec::new(),
-            spare: Vec::new(),
+            worker: Worker::default(),
+            parsed: Parsed::default(),
             coding_stage: CodingStage::new(&plan, format),
             snapshots: ModelSnapshots::new(&plan),
             outbox: Outbox::default(),
             progress: Progress::New,
+            task_observer: options.task_observer,
             plan,
         })
     }
@@ -120,7 +121,7 @@ impl<F: OutputFormat> Engine<F> {
         let preset = &preset[preset.len().saturating_sub(self.plan.dictionary_size as usize)..];
         for piece in preset.chunks(self.plan.slice_len) {
             self.window.append(piece)?;
-            let candidates = &mut first(&mut self.workers).candidates;
+            let candidates = &mut self.worker.candidates;
             self.finder.scan(self.window.text(), self.window.pending(), candidates)?;
             self.window.consume();
         }
@@ -164,7 +165,7 @@ impl<F: OutputFormat> Engine<F> {
     }
 
     fn encode_pending(&mut self) -> core::result::Result<(), OutOfMemory> {
-        let Self { plan, window, finder, workers, spare, coding_stage, snapshots, outbox, .. } =
+        let Self { plan, window, finder, worker, parsed, coding_stage, snapshots, outbox, .. } =
             self;
         let (text, output) = (window.text(), outbox.buffer());
         if plan.trial_len > 0 && snapshots.coded() == 0 {
@@ -179,25 +180,25 @@ impl<F: OutputFormat> Engine<F> {
         #[cfg(feature = "threads")]
         if plan.threads > 1 && slices.len() > 1 {
             let batch = super::scheduler::Batch { plan, text, slices: slices.collect() };
-            batch.run(finder, workers, spare, (coding_stage, output), snapshots)?;
-            if plan.shares_cores {
-                // The helpers may next be needed by another block.
-                workers.truncate(1);
-                spare.truncate(1);
-            }
+            batch.run(finder, worker, (coding_stage, output), snapshots)?;
             window.consume();
             return Ok(());
         }
-        let (worker, parsed) = (first(workers), first(spare));
+        let finished = |task| self.task_observer.map_or((), |observer| observer(task));
         for range in slices {
+            finished(Task::Gather);
             worker.prepare(plan, text, range)?;
+            finished(Task::Prepare);
             for stage in finder.stages() {
                 stage.scan(text, &mut worker.candidates)?;
+                finished(Task::Scan);
             }
             worker.load_model(plan, snapshots.for_slice(snapshots.coded()));
             worker.parse(plan, text, parsed)?;
+            finished(Task::Parse { awaits: snapshots.awaited_by(snapshots.coded()) });
             coding_stage.write(text, parsed, output);
             snapshots.record(coding_stage.model());
+            finished(Task::Code);
         }
         window.consume();
         Ok(())
@@ -230,13 +231,6 @@ impl<F: OutputFormat> Encode for Engine<F> {
         self.coding_stage.reset();
         self.progress = Progress::New;
     }
-}
-
-fn first<T: Default>(items: &mut Vec<T>) -> &mut T {
-    if items.is_empty() {
-        items.push(T::default());
-    }
-    &mut items[0]
 }
 
 fn slices(pending: Range<usize>, len: usize) -> impl ExactSizeIterator<Item = Range<usize>> {

@@ -11,7 +11,9 @@ use crate::encoder::props::{PropertySelector, trial};
 impl Plan {
     pub(super) fn memory_usage(&self) -> u64 {
         let snapshots = if self.parse.needs_model() { self.lag + 2 } else { 1 } as u64;
-        let packets = (self.slices_in_flight() * self.slice_len * size_of::<Packet>()) as u64;
+        // A batch of one slice has a buffer of its own, apart from those that threads share.
+        let buffers = Self::slices_in_flight(self.threads) + usize::from(self.threads > 1);
+        let packets = (buffers * self.slice_len * size_of::<Packet>()) as u64;
         let output = Self::output_len(self.batch_len()) as u64;
         let stages = self.method.memory_usage(self.dictionary_size)
             + self.threads as u64 * Worker::memory_usage(self)

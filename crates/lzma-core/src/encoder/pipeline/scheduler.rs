@@ -2,12 +2,16 @@
 //!
 //! Each thread claims the next slice, passes it through each finder stage when its turn there
 //! comes, and parses it. Whichever thread then finds the oldest slice parsed, codes it.
+//!
+//! `xtask/src/bench/simulate/block_run.rs` models these rules, and has to follow a change to them.
 
 use core::ops::Range;
+use std::boxed::Box;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, Scope};
 use std::vec::Vec;
 
+use lzmakit_blocks::Core;
 use lzmakit_matchfinder::{Finder, OutOfMemory, Stage, Text};
 
 use super::coding_stage::CodingStage;
@@ -51,11 +55,10 @@ struct Shared<'a, F> {
     unclaimed: Range<usize>,
     stages: Vec<OrderedStage<&'a mut Stage>>,
     /// The slices that wait to be coded.
-    parsed: Vec<Option<Parsed>>,
+    parsed: Vec<Option<Box<Parsed>>>,
     coding: OrderedStage<Coding<'a, F>>,
     snapshots: &'a mut ModelSnapshots,
-    idle_workers: &'a mut Vec<Worker>,
-    spare: &'a mut Vec<Parsed>,
+    /// The count of threads, with the calling one.
     working: usize,
     /// Set when a thread fails, so that the others stop waiting for it.
     is_abandoned: bool,
@@ -74,8 +77,7 @@ impl<'a> Batch<'a> {
     pub(super) fn run<F: OutputFormat>(
         self,
         finder: &'a mut Finder,
-        workers: &'a mut Vec<Worker>,
-        spare: &'a mut Vec<Parsed>,
+        worker: &mut Worker,
         coding: Coding<'a, F>,
         snapshots: &'a mut ModelSnapshots,
     ) -> Result<(), OutOfMemory> {
@@ -86,8 +88,6 @@ impl<'a> Batch<'a> {
             parsed: (0..count).map(|_| None).collect(),
             coding: OrderedStage::new(coding),
             snapshots,
-            idle_workers: workers,
-            spare,
             working: 1,
             is_abandoned: false,
             error: None,
@@ -99,41 +99,49 @@ impl<'a> Batch<'a> {
             changed: Condvar::new(),
         };
         thread::scope(|scope| {
-            scheduler.work(|| {
+            let _guard = AbandonOnPanic(&scheduler);
+            scheduler.start_helpers(scope);
+            while scheduler.take_slice(worker).is_some() {
                 scheduler.start_helpers(scope);
-                true
-            });
+            }
         });
         scheduler.lock().error.map_or(Ok(()), Err)
     }
 }
 
 impl<'a, F: OutputFormat> Scheduler<'a, F> {
-    /// Starts a helper for each idle core, as far as there are slices for them.
+    /// Starts helpers on idle cores, as far as there are slices for them.
     fn start_helpers<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let plan = self.batch.plan;
         let mut shared = self.lock();
         while shared.working < plan.threads.min(shared.unclaimed.len()) {
-            let Some(core) = plan.cores.claim_idle() else { return };
-            let help = move || {
-                self.work(|| !plan.cores.is_overdrawn());
-                drop(core);
-            };
-            if thread::Builder::new().spawn_scoped(scope, help).is_err() {
+            let Some(core) = plan.cores.claim_idle(shared.working) else { return };
+            if thread::Builder::new().spawn_scoped(scope, move || self.help(core)).is_err() {
                 return;
             }
             shared.working += 1;
         }
     }
 
-    /// Takes slices until none is left, or `stays` returns false.
-    fn work(&self, mut stays: impl FnMut() -> bool) {
+    /// Takes slices until none is left, or another block needs `core`.
+    fn help(&self, core: Core) {
         let _guard = AbandonOnPanic(self);
-        let mut worker = self.lock().idle_workers.pop().unwrap_or_default();
-        while stays() && self.take_slice(&mut worker).is_some() {}
-        let mut shared = self.lock();
+        let cores = &self.batch.plan.cores;
+        let mut worker = cores.take_buffer::<Worker>();
+        let mut shared = loop {
+            let took_one = self.take_slice(&mut worker).is_some();
+            let shared = self.lock();
+            if !took_one || cores.is_one_wanted_back(shared.working) {
+                break shared;
+            }
+        };
+        // Under the lock, so that no second helper leaves for the same reason.
         shared.working -= 1;
-        shared.idle_workers.push(worker);
+        // A block's own thread has a worker already, so one that it displaces is not needed again.
+        if !cores.is_overdrawn() {
+            cores.put_back(worker);
+        }
+        drop(core);
     }
 
     /// `None` if no slice is left, or the batch was abandoned.
@@ -148,13 +156,14 @@ impl<'a, F: OutputFormat> Scheduler<'a, F> {
         }
 
         let number = self.first_slice + slice as u64;
-        let mut shared = self.wait_until(|shared| {
-            let has_room = slice < shared.coding.next_slice + plan.slices_in_flight();
+        let shared = self.wait_until(|shared| {
+            let has_room =
+                slice < shared.coding.next_slice + Plan::slices_in_flight(shared.working);
             has_room && shared.snapshots.coded() >= shared.snapshots.awaited_by(number)
         })?;
         worker.load_model(plan, shared.snapshots.for_slice(number));
-        let mut parsed = shared.spare.pop().unwrap_or_default();
         drop(shared);
+        let mut parsed = plan.cores.take_buffer::<Parsed>();
         self.or_abandon(worker.parse(plan, text, &mut parsed))?;
         self.lock().parsed[slice] = Some(parsed);
         self.code_what_is_ready();
@@ -180,9 +189,9 @@ impl<'a, F: OutputFormat> Scheduler<'a, F> {
             let Some((coding_stage, output)) = shared.coding.stage.take() else { return };
             drop(shared);
             coding_stage.write(self.batch.text, &parsed, output);
+            self.batch.plan.cores.put_back(parsed);
             shared = self.lock();
             shared.snapshots.record(coding_stage.model());
-            shared.spare.push(parsed);
             shared.coding.give_back((coding_stage, output));
             self.changed.notify_all();
         }
