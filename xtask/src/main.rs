@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod api;
 mod bench;
 mod conformance;
 mod cross;
@@ -38,6 +39,7 @@ const TASKS: &[Task] = &[
     Task { name: "bench", usage: bench::USAGE, run: bench::run },
     Task { name: "testdata", usage: testdata::USAGE, run: testdata::run },
     Task { name: "features", usage: features::USAGE, run: features::run },
+    Task { name: "api", usage: api::USAGE, run: api::run },
     Task { name: "firmware", usage: firmware::USAGE, run: firmware::run },
     Task { name: "liblzma", usage: liblzma::USAGE, run: liblzma::run },
     Task { name: "package", usage: package::USAGE, run: package::run },

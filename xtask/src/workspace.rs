@@ -67,6 +67,15 @@ impl Programs {
     }
 }
 
+/// What `cargo metadata` says of each published crate of a checkout.
+pub(crate) fn published_in(checkout: &Path) -> Result<Vec<Value>> {
+    let mut cargo = cargo();
+    cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path"]);
+    let metadata: Value = serde_json::from_str(&cargo.arg(checkout.join("Cargo.toml")).text()?)?;
+    let packages = metadata["packages"].as_array().into_iter().flatten();
+    Ok(packages.filter(|package| package["publish"].is_null()).cloned().collect())
+}
+
 /// A crate that is published.
 #[derive(Clone, Debug)]
 pub(crate) struct Package {
@@ -80,10 +89,7 @@ impl Package {
     pub(crate) const PROGRAMS: &str = "lzmakit-cli";
 
     pub(crate) fn all() -> Result<Vec<Self>> {
-        let metadata = cargo().args(["metadata", "--no-deps", "--format-version=1"]).text()?;
-        let metadata: Value = serde_json::from_str(&metadata)?;
-        let packages = metadata["packages"].as_array().into_iter().flatten();
-        let published = packages.filter(|package| package["publish"].is_null()).map(|package| {
+        let published = published_in(root())?.into_iter().map(|package| {
             let features =
                 package["features"].as_object().into_iter().flat_map(|table| table.keys());
             Self {
