@@ -68,11 +68,6 @@ impl<L: Literals> LzipMachine<L> {
         self.header = HeaderReader::FIRST;
     }
 
-    /// Whether a member has ended and nothing has been read since.
-    pub const fn is_between_members(&self) -> bool {
-        matches!(self.stage, Stage::Header) && self.header.is_between_members()
-    }
-
     /// Whether the last byte read was the last of a member's header.
     #[cfg(feature = "alloc")]
     pub(crate) const fn is_after_header(&self) -> bool {

@@ -78,7 +78,7 @@ macro_rules! constructors {
             }
         }
 
-        impl<T: $io, M: crate::machine::Machine + crate::inspect::Inspect> Decoder<T, M> {
+        impl<T: $io, M: crate::machine::Machine + crate::Decode> Decoder<T, M> {
             /// A decoder with the options of its format, which the decoder's alias links to.
             ///
             /// # Errors

@@ -2,7 +2,7 @@ use alloc::boxed::Box;
 use core::fmt;
 use core::ops::Range;
 
-use crate::inspect::{Findings, Inspect, findings_getters};
+use crate::inspect::{AnyDecoder, Findings, Inspect, findings_getters};
 use crate::{
     AutoDecoderOptions, Decode, Error, ErrorKind, Foreign, Format, Input, Result, Status, Step,
 };
@@ -26,7 +26,7 @@ pub struct AutoDecoder {
     unread: Range<usize>,
     detected: Option<Result<Format>>,
     /// Outlives a reset, in case the next input is of the same format.
-    decoder: Option<(Format, Box<dyn Inspect + Send>)>,
+    decoder: Option<(Format, Box<dyn AnyDecoder>)>,
 }
 
 impl AutoDecoder {

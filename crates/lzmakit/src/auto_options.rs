@@ -2,7 +2,7 @@ use alloc::boxed::Box;
 
 use lzmakit_stream::{CommonOptions, decoder_options};
 
-use crate::inspect::Inspect;
+use crate::inspect::AnyDecoder;
 use crate::{Error, ErrorKind, Format, Result};
 
 /// The options of an [`AutoDecoder`](crate::AutoDecoder). Each applies to the formats that have a
@@ -52,7 +52,7 @@ impl AutoDecoderOptions {
     }
 
     /// The decoder of one format, with these options.
-    pub(crate) fn decoder(&self, format: Format) -> Result<Box<dyn Inspect + Send>> {
+    pub(crate) fn decoder(&self, format: Format) -> Result<Box<dyn AnyDecoder>> {
         match format {
             #[cfg(feature = "xz")]
             Format::Xz => Ok(Box::new(crate::xz::XzDecoder::new(&self.for_xz())?)),

@@ -28,11 +28,18 @@ impl Findings {
     }
 }
 
-/// A decoder that reports its [`Findings`].
-pub trait Inspect: Decode {
-    /// What is known so far.
-    fn findings(&self) -> Findings;
+/// A machine that reports its [`Findings`].
+pub trait Inspect {
+    /// What is known so far. An encoder has nothing to report.
+    fn findings(&self) -> Findings {
+        Findings::default()
+    }
 }
+
+/// A decoder of any format, as it is boxed.
+pub(crate) trait AnyDecoder: Decode + Inspect + Send {}
+
+impl<T: Decode + Inspect + Send> AnyDecoder for T {}
 
 #[cfg(feature = "xz")]
 impl Inspect for crate::xz::XzDecoder {
@@ -59,6 +66,15 @@ fixed_findings! {
     "lzma2", crate::lzma2::Lzma2Decoder: None;
     "xz", crate::xz::ChainDecoder: None;
 }
+
+#[cfg(all(feature = "encoder", feature = "xz"))]
+impl Inspect for crate::xz::XzEncoder {}
+#[cfg(all(feature = "encoder", feature = "lzip"))]
+impl Inspect for crate::lzip::LzipEncoder {}
+#[cfg(all(feature = "encoder", feature = "lzma"))]
+impl Inspect for crate::lzma::LzmaEncoder {}
+#[cfg(all(feature = "encoder", feature = "lzma2"))]
+impl Inspect for crate::lzma2::Lzma2Encoder {}
 
 /// The public getters of a type that has a method `findings`.
 macro_rules! findings_getters {

@@ -4,11 +4,11 @@ use core::fmt;
 use std::boxed::Box;
 use std::sync::{Mutex, PoisonError};
 
-use crate::inspect::{Findings, Inspect};
+use crate::inspect::{AnyDecoder, Findings, Inspect};
 use crate::{Decode, Encode, Flush, Input, Result, Step};
 
 /// A machine that is made from options.
-pub trait Machine: Sized + Send + 'static {
+pub trait Machine: Inspect + Sized + Send + 'static {
     /// Its options.
     type Options;
 
@@ -23,7 +23,7 @@ pub trait Machine: Sized + Send + 'static {
 }
 
 /// A decoder whose format says all that it needs to know.
-pub trait SelfDescribing: Machine<Options: Default> + Inspect {
+pub trait SelfDescribing: Machine<Options: Default> + Decode {
     /// Whether this is `XzDecoder`, whose `new_multi_decoder` readers detect the format in xz2.
     const IS_XZ: bool = false;
 
@@ -105,16 +105,16 @@ pub(crate) struct Boxed<T: ?Sized> {
     pub(crate) ignores_trailing_data: bool,
 }
 
-pub(crate) type BoxedDecoder = Boxed<dyn Inspect + Send>;
+pub(crate) type BoxedDecoder = Boxed<dyn AnyDecoder>;
 #[cfg(feature = "encoder")]
 pub(crate) type BoxedEncoder = Boxed<dyn Encode + Send>;
 
 impl BoxedDecoder {
-    pub(crate) fn new(decoder: Result<impl Inspect + Send + 'static>) -> Self {
+    pub(crate) fn new(decoder: Result<impl AnyDecoder + 'static>) -> Self {
         Self::holding(decoder.map(|decoder| Box::new(decoder) as _))
     }
 
-    pub(crate) fn build<M: Machine + Inspect>(options: &M::Options) -> Self {
+    pub(crate) fn build<M: Machine + Decode>(options: &M::Options) -> Self {
         let ignores_trailing_data = M::ignores_trailing_data(options);
         Self { ignores_trailing_data, ..Self::new(M::build(options)) }
     }

@@ -6,7 +6,7 @@ use std::vec::Vec;
 
 use super::engine::Engine;
 use super::{Action, Check, Error, Status, TELL_ANY_CHECK, TELL_NO_CHECK, TELL_UNSUPPORTED_CHECK};
-use crate::inspect::Inspect;
+use crate::inspect::AnyDecoder;
 use crate::machine::{BoxedDecoder, BoxedEncoder};
 use crate::{Decode, Encode, ErrorKind, Flush, Format, Input, Limits, Properties};
 
@@ -51,7 +51,7 @@ impl Stream {
         Ok(Self::running(Engine::Encoder(BoxedEncoder::new(Ok(encoder?)))))
     }
 
-    pub(super) fn raw_decoder(decoder: impl Inspect + Send + 'static) -> Self {
+    pub(super) fn raw_decoder(decoder: impl AnyDecoder + 'static) -> Self {
         Self::running(Engine::Decoder(BoxedDecoder::new(Ok(decoder))))
     }
 

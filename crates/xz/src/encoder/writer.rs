@@ -50,13 +50,13 @@ pub(super) struct Written {
 /// changes filters or a sync flush meets a branch filter.
 #[derive(Debug, Default)]
 pub(super) struct XzWriter {
-    blocks: Blocks,
+    blocks: BlockSequence,
     /// Input that the auto-filter has yet to look at.
     lookahead: Vec<u8>,
 }
 
 #[derive(Debug, Default)]
-struct Blocks {
+struct BlockSequence {
     settings: Arc<BlockSettings>,
     /// Made for `settings`.
     encoder: Option<FilteredEncoder<Lzma2Encoder>>,
@@ -74,7 +74,7 @@ struct OpenBlock {
     uncompressed: u64,
 }
 
-impl Blocks {
+impl BlockSequence {
     /// Adds `input` to the open block if that has these filters, and otherwise to a new one.
     fn write(
         &mut self,

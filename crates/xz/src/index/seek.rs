@@ -29,9 +29,9 @@ use crate::{Check, XzDecoderOptions};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 #[derive(Debug)]
-pub struct SeekDecoder<R>(SeekReader<R, Blocks>);
+pub struct SeekDecoder<R>(SeekReader<R, IndexedBlocks>);
 
-struct Blocks {
+struct IndexedBlocks {
     index: Index,
     decoder: BlockDecoder,
     /// The memory limit, less what the index takes.
@@ -64,7 +64,8 @@ impl<R: Read + Seek> SeekDecoder<R> {
         let memory = options.limits().memory().saturating_sub(held);
         let options = options.clone().with_limits(options.limits().with_memory(memory));
         let decoder = BlockDecoder::new(BlockEntry::EMPTY, &options);
-        let blocks = Blocks { index, decoder, memory, ignores_check: options.ignores_check() };
+        let blocks =
+            IndexedBlocks { index, decoder, memory, ignores_check: options.ignores_check() };
         Ok(Self(SeekReader::new(source, blocks)))
     }
 }
@@ -99,7 +100,7 @@ impl<R> SeekDecoder<R> {
     }
 }
 
-impl BlockMap for Blocks {
+impl BlockMap for IndexedBlocks {
     type Decoder = BlockDecoder;
 
     fn size(&self) -> u64 {
