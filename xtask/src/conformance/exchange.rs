@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use lzmakit_filters::Architecture;
 use lzmakit_testkit::{Rng, machine_code};
 
@@ -118,6 +118,7 @@ fn reads(tool: Tool, path: &Path, case: &Case) -> bool {
         Tool::Bsdtar => {
             !may_use_riscv && !case.data.is_empty() && !case.options.contains("--lzma1")
         }
+        Tool::Strace => false,
     }
 }
 
@@ -127,6 +128,7 @@ fn decompress(tool: Tool, path: &Path, file: &Path) -> Result<Vec<u8>> {
         Tool::SevenZip => command(path).args(["x", "-so"]).arg(file).filter(&[]),
         // bsdtar reads only archives; bsdcat, which comes with it, reads any stream.
         Tool::Bsdtar => command(&path.with_file_name("bsdcat")).arg(file).filter(&[]),
+        Tool::Strace => bail!("strace is no decompressor"),
     }
 }
 
@@ -168,6 +170,7 @@ fn theirs<'a>(
             on_every_sample(&[(".lz", "-0"), (".lz", "-6 -s5000"), (".lz", "-1 -b100kB")])
         }
         Tool::Bsdtar => on_every_sample(&[(".xz", "--xz"), (".lzma", "--lzma"), (".lz", "--lzip")]),
+        Tool::Strace => Vec::new(),
     }
 }
 
@@ -184,6 +187,7 @@ fn compress(tool: Tool, path: &Path, case: &Case, scratch: &Path) -> Result<Vec<
             program.current_dir(scratch).args(options).args(["-cf", "tar", "member"]).text()?;
             Ok(fs::read(scratch.join("tar"))?)
         }
+        Tool::Strace => bail!("strace is no compressor"),
     }
 }
 
