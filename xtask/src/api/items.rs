@@ -46,7 +46,9 @@ fn render(item: &PublicItem, own: &str) -> String {
         let name = segments.iter().position(|segment| segment.starts_with(char::is_uppercase));
         format!("{root}::{}", segments[name.unwrap_or(0)..].join("::"))
     };
-    text.split_inclusive(|c| !is_in_path(c)).map(shorten).collect()
+    let line: String = text.split_inclusive(|c| !is_in_path(c)).map(shorten).collect();
+    // Users cannot tell whether a struct's one private field has a name.
+    if line.starts_with("pub struct") { line.replace("(_)", "") } else { line }
 }
 
 /// The members of an item to which adding one breaks its users: the variants of an exhaustive enum,
