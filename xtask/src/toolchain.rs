@@ -1,5 +1,6 @@
 //! Finding a Rust toolchain that can build for another target.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -17,11 +18,22 @@ pub(crate) fn sysroot() -> Result<PathBuf> {
     Ok(Command::new("rustc").args(["--print", "sysroot"]).text()?.trim().into())
 }
 
+/// The `rust-lld` of the running toolchain. Debian's compiler comes without one.
+pub(crate) fn bundled_linker() -> Result<Option<PathBuf>> {
+    let hosts = fs::read_dir(sysroot()?.join("lib/rustlib"))?;
+    Ok(hosts.flatten().map(|host| host.path().join("bin/rust-lld")).find(|path| path.is_file()))
+}
+
+/// Whether rustup has installed the standard library for `target`.
+pub(crate) fn has_standard_library(target: &str) -> Result<bool> {
+    Ok(sysroot()?.join("lib/rustlib").join(target).join("lib").is_dir())
+}
+
 /// `cargo SUBCOMMAND --target TARGET`, with rustup's standard library for the target if that is
 /// installed. Otherwise Debian's toolchain builds `library` ("core" or "std") from source.
 pub(crate) fn cargo_for(target: &str, subcommand: &str, library: &str) -> Result<Command> {
     let mut cargo = workspace::cargo();
-    if sysroot()?.join("lib/rustlib").join(target).join("lib").is_dir() {
+    if has_standard_library(target)? {
         cargo.args([subcommand, "--target", target]);
         return Ok(cargo);
     }

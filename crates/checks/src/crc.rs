@@ -1,3 +1,7 @@
+/// The bits that the small form takes in one step. Its table, a constant, has an entry for each
+/// of their values.
+const STEP_BITS: u32 = if cfg!(feature = "balanced") { 8 } else { 4 };
+
 macro_rules! reflected_crc {
     ($(#[$doc:meta])* $name:ident($word:ty), polynomial: $polynomial:literal) => {
         $(#[$doc])*
@@ -23,16 +27,44 @@ macro_rules! reflected_crc {
                 crc.finish()
             }
 
-            /// Adds `bytes` a bit at a time, with no table, whatever the features.
-            pub fn update_small(&mut self, bytes: &[u8]) {
+            /// Adds `bytes` with a table of 16 entries, or of 256 with the `balanced` feature.
+            pub fn update_small(&mut self, mut bytes: &[u8]) {
                 let mut remainder = !self.0;
-                for &byte in bytes {
-                    remainder ^= <$word>::from(byte);
-                    for _ in 0..8 {
-                        remainder = (remainder >> 1) ^ ((remainder & 1) * $polynomial);
+                // With four steps in a round, a build for size would make each of them a call.
+                #[cfg(feature = "balanced")]
+                while let [low, high, rest @ ..] = bytes {
+                    remainder ^= <$word>::from(u16::from_le_bytes([*low, *high]));
+                    remainder = Self::step(Self::step(remainder));
+                    bytes = rest;
+                }
+                while let [byte, rest @ ..] = bytes {
+                    remainder = Self::step(remainder ^ <$word>::from(*byte));
+                    if STEP_BITS == 4 {
+                        remainder = Self::step(remainder);
                     }
+                    bytes = rest;
                 }
                 self.0 = !remainder;
+            }
+
+            /// Divides the lowest [`STEP_BITS`] bits out of `remainder`.
+            #[inline(always)]
+            fn step(remainder: $word) -> $word {
+                static TABLE: [$word; 1 << STEP_BITS] = {
+                    let mut table = [0; 1 << STEP_BITS];
+                    let mut index = 0;
+                    while index < table.len() {
+                        let (mut entry, mut bit) = (index as $word, 0);
+                        while bit < STEP_BITS {
+                            entry = (entry >> 1) ^ ((entry & 1) * $polynomial);
+                            bit += 1;
+                        }
+                        table[index] = entry;
+                        index += 1;
+                    }
+                    table
+                };
+                (remainder >> STEP_BITS) ^ TABLE[remainder as usize % TABLE.len()]
             }
 
             /// The check of the bytes so far.

@@ -2,7 +2,7 @@
 //!
 //! Each check is one type, which a `const fn` builds, with two forms of `update`. The fast form
 //! uses the processor's carry-less multiply or SHA instructions. The small form is a plain loop
-//! for firmware, and is what `update` does in a build without features.
+//! for firmware, with a small constant table, and is what `update` does in a build without features.
 //!
 //! ```
 //! use lzmakit_checks::Crc32;

@@ -74,12 +74,14 @@ impl Properties {
     }
 
     /// Which literal table codes the byte at `position`, after the byte `previous`.
+    #[cfg(any(feature = "encoder", feature = "fast"))]
     #[inline(always)]
     pub(crate) const fn literal_context(self, position: usize, previous: u8) -> usize {
         ((position & ((1 << self.lp) - 1)) << 8 | previous as usize) >> (8 - self.lc)
     }
 
     /// Which of the [`POS_STATES`](crate::model::POS_STATES) `position` is in.
+    #[cfg(any(feature = "encoder", feature = "fast"))]
     #[inline(always)]
     pub(crate) const fn pos_state(self, position: usize) -> usize {
         position & ((1 << self.pb) - 1) & (crate::model::POS_STATES - 1)

@@ -23,8 +23,14 @@ impl Probability {
         self.0 as u32
     }
 
-    /// As `after(true)`, in one instruction less.
-    #[cfg(feature = "fast")]
+    /// As `after(false)`, for a caller that has branched on the bit.
+    #[inline(always)]
+    pub(crate) const fn after_zero(self) -> Self {
+        let gap = (1_u32 << Self::BITS).wrapping_sub(self.of_zero());
+        Self(self.0.wrapping_add((gap >> Self::ADAPTATION_SHIFT) as u16))
+    }
+
+    /// As `after(true)`, for a caller that has branched on the bit.
     #[inline(always)]
     pub(crate) const fn after_one(self) -> Self {
         Self(self.0 - (self.0 >> Self::ADAPTATION_SHIFT))

@@ -73,30 +73,36 @@ enum Outcome {
     Bug = 4,
 }
 
-/// Runs `unpack`, and leaves the bytes of stack and of state that it took in the file `report`.
+/// Runs `unpack`, and leaves what it took in the file `report`: the bytes of stack and of state,
+/// and the ticks of the board's clock.
 #[inline(always)]
 pub fn run(unpack: fn(&Board) -> Result<()>, state_size: usize) -> ! {
     const PAINT: u32 = 0xC5C5_C5C5;
     const PAINTED_WORDS: usize = 16 << 10;
+    /// The board's counter of a 25 MHz clock.
+    const COUNTER: *const usize = 0x4002_8018 as _;
 
     let board = Board { input: open(c"input", READ), output: open(c"output", WRITE) };
     let top: *mut u32;
     // SAFETY: the words below the stack pointer are free RAM, since no interrupt is enabled.
     // Nothing is called between reading the pointer and painting, or while looking at the paint.
-    let (result, stack_size) = unsafe {
+    // The counter is a register of this board, and reading it has no effect.
+    let (result, stack_size, ticks) = unsafe {
         asm!("mov {}, sp", out(reg) top);
         for depth in 1..PAINTED_WORDS {
             top.wrapping_sub(depth).write_volatile(PAINT);
         }
+        let start = COUNTER.read_volatile();
         let result = core::hint::black_box(unpack)(&board);
+        let ticks = COUNTER.read_volatile().wrapping_sub(start);
         let mut depth = PAINTED_WORDS - 1;
         while depth > 0 && top.wrapping_sub(depth).read_volatile() == PAINT {
             depth -= 1;
         }
-        (result, depth * 4)
+        (result, depth * 4, ticks)
     };
 
-    let report = [stack_size, state_size];
+    let report = [stack_size, state_size, ticks];
     host(Call::Write, [open(c"report", WRITE), report.as_ptr() as usize, size_of_val(&report)]);
     exit(match result.map_err(|error| error.kind()) {
         Ok(()) => Outcome::Decoded,

@@ -49,7 +49,7 @@ impl core::fmt::Debug for HeapWindow {
 mod storage {
     pub(super) type Bytes = lzmakit_arch::Pages<u8>;
 
-    /// A small window is zeroed by hand when it is allocated, so it grows more slowly.
+    /// A small window has to be filled with zeros when it is allocated, so it grows more slowly.
     const LARGE: usize = 256 << 10;
 
     pub(super) fn next_size(len: usize, ring_size: usize) -> usize {

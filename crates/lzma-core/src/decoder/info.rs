@@ -80,10 +80,11 @@ impl StreamInfo {
     /// The bytes that a lent window must have.
     pub const fn window_size(&self) -> u64 {
         let reach = self.max_distance() as u64 + 1;
-        match self.size {
-            Some(size) if size < reach => size,
-            _ => reach,
-        }
+        let size = match self.size {
+            Some(size) => size,
+            None => u64::MAX,
+        };
+        if size < reach { size } else { reach }
     }
 
     /// The most memory that decoding takes with the window and the literal tables on the heap.

@@ -1,11 +1,11 @@
-use core::hint::black_box;
-
 use lzmakit_rangecoder::RangeDecoder;
 use lzmakit_stream::{Error, ErrorKind, Input, Result, Status, Step};
 
-use super::packets::{Next, PacketDecoder, Rules, Stop};
+use super::copy::copy_front;
+use super::packets::{Next, PacketDecoder, Rules};
+use super::stop::Stop;
 use super::window::too_small;
-use super::{EndMarker, IS_TINY, Literals, StreamInfo, Window};
+use super::{EndMarker, IS_FIRMWARE, Literals, StreamInfo, Window};
 use crate::Properties;
 use crate::model::LiteralTable;
 
@@ -50,7 +50,7 @@ impl<'a> Transfer<'a> {
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub struct LzmaMachine<L> {
-    /// The bytes left to decode, if the size is known.
+    /// The bytes left to decode. For an unknown size it counts down from `u64::MAX`.
     remaining: u64,
     ring_size: usize,
     /// Where in the output the dictionary starts, if the output is the window.
@@ -83,7 +83,7 @@ impl<L: Literals> LzmaMachine<L> {
             end_marker: info.end_marker,
             sync_flush_markers: info.sync_flush_markers,
         };
-        self.begin(Next::Start, rules, info.size().unwrap_or(0));
+        self.begin(Next::Start, rules, info.size().unwrap_or(u64::MAX));
         Ok(())
     }
 
@@ -193,12 +193,12 @@ impl<L: Literals> LzmaMachine<L> {
             match stop {
                 Stop::InputEmpty => return Ok(Status::NeedsInput),
                 Stop::Finished => return Ok(Status::Done),
-                Stop::Corrupt(fault) => return Err(Error::new(ErrorKind::Corrupt, fault.detail())),
+                Stop::Corrupt(fault) => return Err(fault.error()),
                 Stop::WindowFull if !has_room => return Ok(Status::NeedsOutput),
                 Stop::WindowFull if history.position == self.ring_size => {
                     (history.position, history.lap) = (0, self.ring_size);
                 }
-                Stop::WindowFull if history.position >= window.bytes().len() => {
+                Stop::WindowFull if W::GROWS && history.position >= window.bytes().len() => {
                     window.grow(self.ring_size)?;
                 }
                 Stop::WindowFull => {}
@@ -220,31 +220,17 @@ impl<L: Literals> LzmaMachine<L> {
         let ring = &mut window[..ring_size];
         let room = transfer.output.get_mut(transfer.written..).unwrap_or_default();
         let start = self.packets.history.position;
-        let stride = if IS_TINY { room.len() } else { room.len().min(STRIDE) };
-        let stop = self.fill(ring, start + stride, &mut transfer.input);
+        let stride = if IS_FIRMWARE { room.len() } else { room.len().min(STRIDE) };
+        let stop = self.fill(ring, ring_size.min(start + stride), &mut transfer.input);
         let end = self.packets.history.position;
-        transfer.written += end - start;
-        if IS_TINY {
-            // Kept from becoming a call to `memcpy`, which is larger than all of this file.
-            for (to, from) in room.iter_mut().zip(start..end) {
-                *to = black_box(ring.get(from).copied().unwrap_or(0));
-            }
-        } else {
-            let fresh = ring.get(start..end).unwrap_or_default();
-            if let Some(room) = room.get_mut(..fresh.len()) {
-                room.copy_from_slice(fresh);
-            }
-        }
+        transfer.written += copy_front(room, ring.get(start..end).unwrap_or_default());
         stop
     }
 
     fn fill(&mut self, window: &mut [u8], limit: usize, input: &mut &[u8]) -> Stop {
         let start = self.packets.history.position;
-        self.packets.history.limit = limit;
-        self.packets.history.end = match usize::try_from(self.remaining) {
-            Ok(remaining) if self.packets.rules.is_sized => start.saturating_add(remaining),
-            _ => usize::MAX,
-        };
+        let end = start.saturating_add(self.remaining.try_into().unwrap_or(usize::MAX));
+        (self.packets.history.limit, self.packets.history.end) = (limit.min(end), end);
         let stop = self.packets.run(self.literals.tables(), window, input);
         let count = self.packets.history.position - start;
         self.remaining = self.remaining.wrapping_sub(count as u64);

@@ -3,6 +3,8 @@
 //! [`packets`] is the whole format, one field at a time, and can stop at any byte of input or
 //! output. [`machine`] gives it a stretch of a [`window`] to fill and hands the bytes on.
 
+mod contexts;
+mod copy;
 #[cfg(feature = "fast")]
 mod fast;
 #[cfg(feature = "alloc")]
@@ -14,11 +16,12 @@ mod machine;
 mod packets;
 #[cfg(feature = "alloc")]
 mod raw;
+mod stop;
 mod tracker;
 mod window;
 
-/// Whether this is a build for firmware, where bytes of code count for more than speed.
-const IS_TINY: bool = cfg!(not(any(feature = "alloc", feature = "fast")));
+/// Whether this is a build for firmware, where every byte of code counts.
+const IS_FIRMWARE: bool = cfg!(not(any(feature = "alloc", feature = "fast")));
 
 pub use info::EndMarker;
 #[cfg(feature = "alloc")]

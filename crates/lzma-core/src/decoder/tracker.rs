@@ -1,7 +1,7 @@
 use lzmakit_stream::{Error, ErrorKind, Limits, Result, Status, Step};
 
-/// What the outermost layer of a decoder owes its caller: errors with their offset, an ending
-/// that repeats, and the limit on output.
+/// Counts a decoder's bytes, for its outermost layer. It gives errors their offset, applies the
+/// limit on output, and repeats the last status once decoding has ended or failed.
 #[derive(Clone, Copy, Debug)]
 pub struct Tracker {
     output_limit: u64,
@@ -31,7 +31,8 @@ impl Tracker {
         self.ending = Some(Err(error));
     }
 
-    /// Enters what `take` delivers without a copy. It is not asked under a limit on output.
+    /// Counts the bytes that `take` lends in place of copying them. Under a limit on output, `take`
+    /// is not called.
     pub fn take_ready<'a>(&mut self, take: impl FnOnce() -> &'a [u8]) -> &'a [u8] {
         let is_free = self.ending.is_none() && self.output_limit == Limits::NONE.output();
         let ready = if is_free { take() } else { &[] };
@@ -41,7 +42,7 @@ impl Tracker {
 
     /// Calls `decode` with as much of `output` as the limit allows, unless decoding has ended.
     ///
-    /// `decode` may ask for room only when a decoded byte is waiting.
+    /// `decode` may ask for room only when another byte is certain to come.
     pub fn run(&mut self, output: &mut [u8], decode: impl FnOnce(&mut [u8]) -> Step) -> Step {
         let offset = self.read;
         self.run_placed(output, |output| {

@@ -8,6 +8,8 @@ use super::history::SLACK;
 pub trait Window {
     /// Whether the caller's output is the window.
     const IS_OUTPUT: bool = false;
+    /// Whether it may have fewer bytes than its ring, until it [grows](Self::grow).
+    const GROWS: bool = true;
 
     /// The size of the ring for a stream that needs `need` bytes.
     ///
@@ -49,6 +51,8 @@ impl Window for OutputWindow {
 
 /// A window that the caller lends.
 impl Window for [u8] {
+    const GROWS: bool = false;
+
     fn ring_size(&self, need: u64) -> Result<usize> {
         match (self.len() as u64).checked_sub(need) {
             None => Err(too_small(need, self.len(), "the window is too small")),

@@ -14,13 +14,13 @@ use crate::decoder::history::{History, SLACK};
 const CHUNK: usize = SLACK;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Job {
+pub(super) struct PendingCopy {
     from: usize,
     to: usize,
     len: usize,
 }
 
-pub(super) type Queue = [Job; 32];
+pub(super) type Queue = [PendingCopy; 32];
 
 pub(super) struct Copier<'a> {
     window: &'a mut [u8],
@@ -38,7 +38,7 @@ pub(super) struct Copier<'a> {
 }
 
 impl<'a> Copier<'a> {
-    /// `None` if the window is too small to be worth it.
+    /// `None` if the window is smaller than a chunk.
     #[inline(always)]
     pub(super) fn new(
         window: &'a mut [u8],
@@ -46,7 +46,7 @@ impl<'a> Copier<'a> {
         queue: &'a mut Queue,
     ) -> Option<Self> {
         let source_limit = window.len().checked_sub(CHUNK)?;
-        // In a ring with no slack, the bytes after a copy are still within reach.
+        // A ring with no slack still needs the bytes that a copy would overwrite past its end.
         let is_tight = history.lap != 0 && history.lap <= history.max_distance as usize + SLACK;
         let limit = if is_tight { 0 } else { history.limit.min(history.end).min(source_limit) };
         let History { position, lap, .. } = *history;
@@ -61,7 +61,7 @@ impl<'a> Copier<'a> {
 
     /// Starts loading the source of a copy whose distance is known but for its low bits.
     #[inline(always)]
-    pub(super) fn expect(&self, distance: u32, len: usize) {
+    pub(super) fn prefetch_source(&self, distance: u32, len: usize) {
         let from = self.source(distance);
         prefetch(self.window, from.wrapping_sub(15));
         prefetch(self.window, from.wrapping_add(len));
@@ -75,16 +75,16 @@ impl<'a> Copier<'a> {
         if from >= self.source_limit || from + len > self.source_limit || to + len > self.limit {
             return false;
         }
-        let job = Job { from, to, len };
+        let copy = PendingCopy { from, to, len };
         if is_far || self.queued > 0 {
             if self.queued >= self.queue.len() {
                 self.flush();
             }
             prefetch(self.window, from + CHUNK - 1);
-            self.queue[self.queued] = job;
+            self.queue[self.queued] = copy;
             self.queued += 1;
         } else {
-            job.run(self.window);
+            copy.run(self.window);
         }
         (self.position, self.source_end) = (to + len, from + len);
         true
@@ -100,8 +100,8 @@ impl<'a> Copier<'a> {
     /// Makes the copies that are waiting.
     #[inline(always)]
     pub(super) fn flush(&mut self) {
-        for job in self.queue.iter().take(self.queued) {
-            job.run(self.window);
+        for copy in self.queue.iter().take(self.queued) {
+            copy.run(self.window);
         }
         self.queued = 0;
     }
@@ -115,11 +115,12 @@ impl<'a> Copier<'a> {
     }
 }
 
-impl Job {
+impl PendingCopy {
     #[inline(always)]
     fn run(self, window: &mut [u8]) {
         let Self { mut from, mut to, len } = self;
-        // Huge if the source is in the last lap, where it is never overwritten in time to matter.
+        // This wraps to a huge value if the source lies after the target, in the ring's previous
+        // lap. Such a copy never reads its own output.
         let mut period = to.wrapping_sub(from);
         copy_chunk(window, from, to);
         if len <= period.min(CHUNK) {

@@ -18,7 +18,7 @@ use crate::model::{
 use crate::state::State;
 
 /// The longest packet has 22 modelled bits, which cost at most 6.05 bits each, and 26 direct
-/// ones: 21 bytes with the one that is owed. Direct bits look four bytes ahead.
+/// ones: 21 bytes, with the one that the previous packet may have left unread. Direct bits look four bytes ahead.
 const INPUT_MARGIN: usize = 25;
 
 /// A source further back than this has probably left the processor's own caches.
@@ -33,25 +33,26 @@ pub(super) fn run(
     input: &mut &[u8],
 ) {
     if input.len() >= INPUT_MARGIN && decoder.history.position < decoder.history.limit {
-        dispatch(Handover { decoder, literals, window, input });
+        dispatch!(DecodePackets { decoder, literals, window, input });
     }
 }
 
-struct Handover<'a, 'input> {
+struct DecodePackets<'a, 'input> {
     decoder: &'a mut PacketDecoder,
     literals: &'a mut [LiteralTable],
     window: &'a mut [u8],
     input: &'a mut &'input [u8],
 }
 
-impl Kernel for Handover<'_, '_> {
+impl Kernel for DecodePackets<'_, '_> {
     type Output = ();
+    const USES_VECTORS: bool = false;
 
     #[inline(always)]
     fn run(self, _simd: impl Simd) {
         let Self { decoder, literals, window, input } = self;
         let history = decoder.history;
-        let previous = history.byte_at(window, 0).unwrap_or(0);
+        let previous = history.previous(window);
         // No longer distance is valid, and on a 32-bit target one could wrap into the window.
         let max_distance = history.max_distance.min(window.len().try_into().unwrap_or(u32::MAX));
         let limit = history.limit.min(history.end).min(window.len());
@@ -79,7 +80,7 @@ impl Kernel for Handover<'_, '_> {
             Exit::Literal => (Next::Literal, 0),
             Exit::Slot { len, slot } => (decoder.enter_slot(slot), len),
             Exit::Match { len, distance } => {
-                decoder.value = distance;
+                decoder.distance = distance;
                 (Next::Match, len)
             }
             Exit::Copy { len } => (Next::Copy, len),
@@ -87,7 +88,7 @@ impl Kernel for Handover<'_, '_> {
     }
 }
 
-/// Where in a packet the fast loop gave up.
+/// Where in a packet the fast loop stopped.
 enum Exit {
     Between,
     Literal,
@@ -110,8 +111,8 @@ struct FastLoop<'a, 'input> {
 }
 
 impl FastLoop<'_, '_> {
-    /// Data alternates between runs of literals and runs of copies, and so does the loop. Thus
-    /// nothing has to ask what came last, and the processor predicts each run's end on its own.
+    /// There is one inner loop for runs of literals and one for runs of matches. So no code has to
+    /// test the kind of the last packet, and each loop's exit has its own branch prediction.
     #[inline(always)]
     fn packets(&mut self, mut previous: u8) -> Result<Infallible, Exit> {
         loop {
@@ -214,7 +215,7 @@ impl FastLoop<'_, '_> {
             let bits = slot / 2 - 1;
             let direct = coder.direct_bits(bits - ALIGN_BITS).ok_or(Exit::Slot { len, slot })?;
             let high = (2 | slot & 1) << bits | direct << ALIGN_BITS;
-            self.window.expect(high, len);
+            self.window.prefetch_source(high, len);
             Ok(high | coder.reverse_tree(&mut model.dist_align, ALIGN_BITS))
         } else if slot >= FIRST_NEAR_SLOT {
             let bits = slot / 2 - 1;
@@ -227,7 +228,8 @@ impl FastLoop<'_, '_> {
     }
 }
 
-/// A length, and the slot tree that goes with it, which for most is known before their last bits.
+/// A length, and the index of its slot tree. For mid and high lengths that is a constant, so the
+/// slot's first probability can be loaded before the length is complete.
 #[inline(always)]
 fn length(
     coder: &mut UnrolledDecoder<'_>,
