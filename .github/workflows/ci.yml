@@ -19,6 +19,20 @@ jobs:
       - uses: actions/checkout@v4
       - run: .ci/run
 
+  native:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04-arm, macos-latest, windows-latest]
+    runs-on: ${{ matrix.os }}
+    steps:
+      # The listings in testdata/ are compared byte for byte.
+      - run: git config --global core.autocrlf false
+      - uses: actions/checkout@v4
+      - run: cargo test --workspace --no-fail-fast
+      - run: cargo xtask conformance --only vectors
+      - run: cargo xtask fingerprint --check
+
   oldest-rust:
     runs-on: ubuntu-latest
     container: rust:1.88-bookworm
@@ -42,4 +56,9 @@ jobs:
         run: >-
           .ci/install rustc-web cargo-web rust-web-src qemu-user
           gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-powerpc-linux-gnu libc6-dev-powerpc-cross
+          clang llvm wasi-libc
+      - if: matrix.task == 'cross'
+        uses: actions/setup-node@v4
+        with:
+          node-version: 20
       - run: cargo xtask ${{ matrix.task }}

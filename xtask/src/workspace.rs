@@ -24,6 +24,10 @@ pub(crate) fn cargo() -> Command {
     cargo
 }
 
+/// What makes `cargo build` build `peer`, the other .xz libraries as a program.
+pub(crate) const PEER_BUILD: [&str; 4] =
+    ["--release", "--package=lzmakit-benches", "--features=peers", "--bin=peer"];
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Profile {
     /// With overflow checks and debug assertions.

@@ -20,8 +20,8 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
-#[cfg(all(target_arch = "x86_64", feature = "std"))]
-mod avx2;
+mod back_end;
+mod kernel;
 #[cfg(feature = "alloc")]
 mod pages;
 mod prefetch;
@@ -40,4 +40,4 @@ pub use prefetch::{prefetch, prefetch_far};
 #[doc(hidden)]
 pub use range_step::{Descent, direct_step, tree_step};
 #[doc(hidden)]
-pub use simd::{Kernel, Portable, Simd, dispatch};
+pub use {back_end::BackEnd, kernel::Kernel, simd::*};

@@ -115,7 +115,7 @@ impl RungTable {
         let skipped = if self.rung.skips_random { random } else { &[] };
         let len = stretch.len() - skipped.iter().map(Range::len).sum::<usize>();
         self.table.make_room(len >> self.rung.sample_bits)?;
-        dispatch(Scan { rung: self.rung, table: &mut self.table, text, stretch, skipped, row });
+        dispatch!(Scan { rung: self.rung, table: &mut self.table, text, stretch, skipped, row });
         Ok(())
     }
 }

@@ -189,9 +189,10 @@ impl<'a> Text<'a> {
     ) -> usize {
         let mut len = 0;
         while len < limit {
-            let equal = self.equal_bytes(simd, index + len, distance);
-            if equal != u32::MAX {
-                return limit.min(len + equal.trailing_ones() as usize);
+            let equal =
+                simd.equal_prefix(self.at(index + len), self.at(index + len - distance as usize));
+            if equal < 32 {
+                return limit.min(len + equal);
             }
             len += 32;
         }

@@ -5,6 +5,7 @@ use std::process::Command;
 use std::{env, fmt};
 
 use anyhow::{Result, bail, ensure};
+use lzmakit_arch::BackEnd;
 
 use crate::process::Run;
 use crate::tool::{Tool, command};
@@ -49,13 +50,14 @@ pub(super) struct Contender {
     pub(super) name: String,
     program: PathBuf,
     options: String,
+    back_end: Option<BackEnd>,
     /// Whether it gets its input through a pipe rather than by name.
     pub(super) piped: bool,
 }
 
 impl Contender {
     fn new(name: &str, program: &Path, options: String) -> Self {
-        Self { name: name.into(), program: program.into(), options, piped: false }
+        Self { name: name.into(), program: program.into(), options, back_end: None, piped: false }
     }
 
     pub(super) fn with(self, options: &str) -> Self {
@@ -66,6 +68,11 @@ impl Contender {
         Self { name: name.into(), ..self }
     }
 
+    /// One of our programs, on `back_end` and named for it.
+    pub(super) fn on(self, back_end: BackEnd) -> Self {
+        Self { back_end: Some(back_end), ..self.named(back_end.name()) }
+    }
+
     pub(super) fn piped(self) -> Self {
         Self { piped: true, ..self }
     }
@@ -73,6 +80,7 @@ impl Contender {
     pub(super) fn command(&self) -> Command {
         let mut command = command(&self.program);
         command.args(self.options.split_whitespace());
+        command.envs(self.back_end.map(|back_end| (BackEnd::VARIABLE, back_end.name())));
         command
     }
 }
@@ -95,8 +103,7 @@ impl Field {
         ensure!(peers.iter().all(|peer| PEERS.contains(peer)), "the peers are {PEERS:?}");
 
         let ours = Programs::build(Profile::Release)?;
-        let build = "build --quiet --release --package lzmakit-benches --features peers --bin peer";
-        workspace::cargo().args(build.split(' ')).run()?;
+        workspace::cargo().args(["build", "--quiet"]).args(workspace::PEER_BUILD).run()?;
         let seven_zip =
             if peers.contains(&"7-zip") { official_seven_zip(seven_zip)? } else { None };
         let lzip = Tool::Lzip.find().filter(|_| peers.contains(&"lzip"));
@@ -139,7 +146,7 @@ impl Field {
     }
 }
 
-fn action(level: Option<Level>) -> String {
+pub(super) fn action(level: Option<Level>) -> String {
     level.map_or("-d".into(), |level| format!("-{level}"))
 }
 

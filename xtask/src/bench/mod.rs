@@ -1,6 +1,7 @@
 //! `cargo xtask bench`: races our programs against their peers, as whole processes.
 
 mod archive;
+mod back_ends;
 mod corpus;
 mod decode;
 mod encode;
@@ -14,10 +15,12 @@ mod scaling;
 mod special;
 mod table;
 
+use std::env;
 use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::{Context, Result, bail};
+use lzmakit_arch::BackEnd;
 use pico_args::Arguments;
 use tempfile::TempDir;
 
@@ -29,12 +32,14 @@ use crate::workspace;
 pub(crate) const USAGE: &str = "\
 Race lzk and lzk7z against their peers, and write the tables into docs/performance.md
 
-  --suites LIST       default: all but scaling
+  --suites LIST       default: all but scaling and arm64
       on the corpus:  encode          every level, one thread and two; also draws the plot
                       decode          level 6 files
                       decode-threads  many blocks, a pipe, many streams, resets in one block
                       smallest        -9e, and --auto-filter
                       liblzma         Python, dpkg-deb and mksquashfs on our liblzma.so.5
+                      back-ends       AVX2, SSE4 and portable, or NEON and portable
+                      arm64           instruction counts under qemu; needs what `cross` needs
                       scaling         100 MB against 1 GB, and a seek
       on other data:  encode-special  zeros, periods, repeats, random, compressed, small inputs
                       decode-special  literals, runs, periods, stored, filters, checks, small streams
@@ -42,7 +47,7 @@ Race lzk and lzk7z against their peers, and write the tables into docs/performan
   --corpus DIR        its files, unpacked first if named .xz; default: built from this machine's files
   --name NAME         what the page calls the corpus; default: the folder's name, or `mixed`
   --tree DIR          the mixed tree of the archive suite; default: built from this machine's files
-  --levels LIST       such as 1,6,9e; default: 0 to 9 for encode, 1,6 for encode-special,
+  --levels LIST       such as 1,6,9e; default: 0 to 9 for encode, 1,6 for encode-special and back ends,
                       9e,6 for smallest and 1 for scaling
   --peer-levels LIST  where encode also runs 7-Zip, lzma-rust2 and two threads; default: 1,3,6
   --peers LIST        besides liblzma; default: 7-zip,lzma-rust2,lzip
@@ -50,6 +55,8 @@ Race lzk and lzk7z against their peers, and write the tables into docs/performan
   --rounds N          the fewest timed runs, of which the best counts; default: 1, and 3 to decode
   --scale PERCENT     shrink every input, for a quick look
   --page FILE         default: docs/performance.md
+
+LZMAKIT_BACK_END=NAME runs any suite on one back end: avx2, sse4, neon or portable.
 
 A suite replaces only its own region of the page, or appends it:
 <!-- bench SUITE [CORPUS] --> ... <!-- /bench -->";
@@ -74,6 +81,8 @@ const SUITES: &[Suite] = &[
     Suite { name: "decode-special", run: Source::OwnData(special::decode) },
     Suite { name: "archive", run: Source::OwnData(archive::run) },
     Suite { name: "liblzma", run: Source::OnCorpus(liblzma::run) },
+    Suite { name: "back-ends", run: Source::OnCorpus(back_ends::timed) },
+    Suite { name: "arm64", run: Source::OnCorpus(back_ends::counted_on_arm64) },
     Suite { name: "scaling", run: Source::OnCorpus(scaling::run) },
 ];
 
@@ -132,6 +141,12 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let page =
         Page(path("--page")?.unwrap_or_else(|| workspace::root().join("docs/performance.md")));
     crate::no_more(arguments)?;
+    let mut back_end = String::new();
+    if let Ok(name) = env::var(BackEnd::VARIABLE) {
+        BackEnd::named(&name)
+            .with_context(|| format!("this processor has no back end `{name}`"))?;
+        back_end = format!("{}={name} ", BackEnd::VARIABLE);
+    }
 
     let field = Field::assemble(peers.as_deref(), seven_zip)?;
     let scratch = tempfile::tempdir()?;
@@ -139,7 +154,7 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let mut loaded = None;
     for suite in suites {
         let start = Instant::now();
-        let mut command = format!("cargo xtask bench --suites {}{shown}", suite.name);
+        let mut command = format!("{back_end}cargo xtask bench --suites {}{shown}", suite.name);
         let (region, results) = match suite.run {
             Source::OwnData(run) => (suite.name.to_owned(), run(&bench)?),
             Source::OnCorpus(run) => {
@@ -165,7 +180,10 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
 
 fn choose(names: Option<String>) -> Result<Vec<&'static Suite>> {
     let Some(names) = names else {
-        return Ok(SUITES.iter().filter(|suite| suite.name != "scaling").collect());
+        return Ok(SUITES
+            .iter()
+            .filter(|suite| !matches!(suite.name, "scaling" | "arm64"))
+            .collect());
     };
     let find = |name| match SUITES.iter().find(|suite| suite.name == name) {
         Some(suite) => Ok(suite),

@@ -24,10 +24,13 @@ const PROGRAMS: [&str; 2] = ["one_call", "streaming"];
 /// The window of the streaming programs.
 const WINDOW: u32 = 32 << 10;
 
+/// Takes the flash of the board alone, prints a table, and returns what is over its limit.
+type Part = fn(u32) -> Result<Vec<String>>;
+
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let only: Option<String> = arguments.opt_value_from_str("--only")?;
     crate::no_more(arguments)?;
-    let parts: &[fn(u32) -> Result<Vec<String>>] = match only.as_deref() {
+    let parts: &[Part] = match only.as_deref() {
         None => &[formats::check, speed::check],
         Some("formats") => &[formats::check],
         Some("speed") => &[speed::check],

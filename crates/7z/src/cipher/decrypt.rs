@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use aes::Aes256;
 use aes::cipher::inout::InOutBuf;
-use aes::cipher::{BlockDecryptMut, KeyIvInit};
+use aes::cipher::{BlockModeDecrypt, KeyIvInit};
 use lzmakit_stream::ErrorKind as FormatKind;
 
 use super::{BLOCK, HAS_IV, HAS_SALT, Key, ROUNDS_LOG2, Recipe};
@@ -106,7 +106,7 @@ impl<R: Read> Read for Decryptor<R> {
             }
             self.clear = self.filled - self.filled % BLOCK;
             let (blocks, _) = InOutBuf::from(&mut self.buffer[..self.clear]).into_chunks();
-            self.cipher.decrypt_blocks_inout_mut(blocks);
+            self.cipher.decrypt_blocks_inout(blocks);
         }
         let count = (&self.buffer[self.sent..self.clear]).read(output)?;
         self.sent += count;

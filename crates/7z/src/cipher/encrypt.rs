@@ -2,7 +2,7 @@ use std::io;
 
 use aes::Aes256;
 use aes::cipher::inout::InOutBuf;
-use aes::cipher::{BlockEncryptMut, KeyIvInit};
+use aes::cipher::{BlockModeEncrypt, KeyIvInit};
 
 use super::{BLOCK, HAS_IV, HAS_SALT, Key, Recipe};
 use crate::method::{Coding, MethodId};
@@ -50,7 +50,7 @@ impl Encryptor {
         bytes.splice(..0, self.carry.drain(..));
         self.carry.extend(bytes.drain(bytes.len() - bytes.len() % BLOCK..));
         let (blocks, _) = InOutBuf::from(&mut bytes[..]).into_chunks();
-        self.cipher.encrypt_blocks_inout_mut(blocks);
+        self.cipher.encrypt_blocks_inout(blocks);
     }
 
     /// As `encrypt`, filling the last block with zeros.

@@ -1,4 +1,4 @@
-use aes::cipher::{BlockEncryptMut, KeyIvInit};
+use aes::cipher::{BlockModeEncrypt, KeyIvInit};
 use lzmakit_7z::{ArchiveOptions, ErrorKind, ExtractOptions, WriterOptions};
 use lzmakit_checks::Sha256;
 
@@ -23,7 +23,7 @@ fn encrypted(key: [u8; 32], iv: &[u8]) -> [u8; 16] {
     let mut whole_iv = [0; 16];
     whole_iv[..iv.len()].copy_from_slice(iv);
     let mut block = (*b"eleven byte\0\0\0\0\0").into();
-    cbc::Encryptor::<aes::Aes256>::new(&key.into(), &whole_iv.into()).encrypt_block_mut(&mut block);
+    cbc::Encryptor::<aes::Aes256>::new(&key.into(), &whole_iv.into()).encrypt_block(&mut block);
     block.into()
 }
 

@@ -1,6 +1,6 @@
-//! The same properties on the portable back end and on the one that this processor gets.
+//! The same properties on every back end that this processor has.
 
-use lzmakit_arch::{Kernel, Pages, Portable, Simd, dispatch, prefetch, prefetch_far};
+use lzmakit_arch::{BackEnd, Kernel, Pages, Simd, dispatch, prefetch, prefetch_far};
 use lzmakit_testkit::{Rng, for_seeds};
 
 struct Properties<'a>(&'a mut Rng);
@@ -35,15 +35,45 @@ impl Kernel for Properties<'_> {
         let [p, q] = [(); 2].map(|()| [(); 32].map(|()| rng.pick(&[0, 1, 0x7F, 0x80, 0xFF])));
         let equal = simd.equal_bytes(&p, &q);
         assert!((0..32).all(|i| (equal >> i & 1 == 1) == (p[i] == q[i])));
+        for len in 0..=32 {
+            let mut other = q;
+            other[..len].copy_from_slice(&p[..len]);
+            let expected = p.iter().zip(other).take_while(|&(&a, b)| a == b).count();
+            assert_eq!(simd.equal_prefix(&p, &other), expected);
+        }
     }
 }
 
 #[test]
 fn every_back_end_computes_the_same() {
-    for_seeds(2000, |rng| {
-        Properties(rng).run(Portable);
-        dispatch(Properties(rng));
-    });
+    for back_end in BackEnd::available() {
+        for_seeds(2000, |rng| dispatch!(Properties(rng), back_end));
+    }
+}
+
+struct TypeName;
+
+impl Kernel for TypeName {
+    type Output = String;
+
+    fn run(self, simd: impl Simd) -> String {
+        std::any::type_name_of_val(&simd).to_lowercase()
+    }
+}
+
+#[test]
+fn a_kernel_runs_on_the_back_end_that_is_named() {
+    for back_end in BackEnd::available() {
+        let found = BackEnd::named(back_end.name()).unwrap();
+        assert!(dispatch!(TypeName, found).contains(back_end.name()));
+    }
+    assert!(BackEnd::named("mmx").is_none());
+    let is_arm64 = cfg!(all(target_arch = "aarch64", target_endian = "little"));
+    assert_eq!(BackEnd::named("neon").is_some(), is_arm64);
+
+    let asked = std::env::var(BackEnd::VARIABLE).ok().and_then(|name| BackEnd::named(&name));
+    let expected = asked.or(BackEnd::available().next()).unwrap();
+    assert!(dispatch!(TypeName).contains(expected.name()));
 }
 
 #[test]

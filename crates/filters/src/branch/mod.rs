@@ -93,7 +93,7 @@ impl AnyBranch {
     pub(crate) fn run(&mut self, direction: Direction, data: &mut [u8], end: Input) -> usize {
         let job = Job { filter: self, direction, data, end };
         #[cfg(feature = "fast")]
-        return lzmakit_arch::dispatch(job);
+        return lzmakit_arch::dispatch!(job);
         #[cfg(not(feature = "fast"))]
         job.convert()
     }

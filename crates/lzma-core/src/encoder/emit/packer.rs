@@ -111,7 +111,7 @@ impl Packer {
             .map_or(slice.rest.end, |incompressible| incompressible.start);
         let end = start + room.min((parsed_end - start) as u64) as usize;
         let full = max_packed.saturating_sub(MAX_PACKET_BYTES - 1);
-        dispatch(Pack { packer: self, slice, end, full });
+        dispatch!(Pack { packer: self, slice, end, full });
         self.unpacked_len += (slice.rest.start - start) as u64;
         match slice.incompressible.first() {
             _ if slice.rest.start < parsed_end => Stop::Full,
@@ -213,6 +213,7 @@ struct Pack<'a, 'b> {
 
 impl Kernel for Pack<'_, '_> {
     type Output = ();
+    const USES_VECTORS: bool = false;
 
     #[inline(always)]
     fn run(self, _: impl Simd) {

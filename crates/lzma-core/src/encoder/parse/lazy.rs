@@ -31,9 +31,9 @@ const LITERAL_COST: i32 = 8;
 
 pub(super) fn parse(stretch: Stretch<'_>, packets: &mut Vec<Packet>) {
     match stretch.candidates.rows() {
-        ..=3 => dispatch(Job::<3> { stretch, packets }),
-        4 | 5 => dispatch(Job::<5> { stretch, packets }),
-        _ => dispatch(Job::<8> { stretch, packets }),
+        ..=3 => dispatch!(Job::<3> { stretch, packets }),
+        4 | 5 => dispatch!(Job::<5> { stretch, packets }),
+        _ => dispatch!(Job::<8> { stretch, packets }),
     }
 }
 

@@ -143,7 +143,7 @@ impl PropertySelector {
         if self.pos_states.trials.is_empty() {
             self.start_trials();
         }
-        dispatch(CodeSamples { selector: self, text, parsed, one_in });
+        dispatch!(CodeSamples { selector: self, text, parsed, one_in });
     }
 
     fn start_trials(&mut self) {
@@ -176,6 +176,7 @@ struct CodeSamples<'a> {
 
 impl Kernel for CodeSamples<'_> {
     type Output = ();
+    const USES_VECTORS: bool = false;
 
     #[inline(always)]
     fn run(self, _: impl Simd) {

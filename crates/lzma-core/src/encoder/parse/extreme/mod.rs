@@ -74,7 +74,7 @@ impl Parser {
                 reps: Reps::left_by(packets),
                 ..stretch
             };
-            dispatch(Job { parser: self, stretch, price_model, packets });
+            dispatch!(Job { parser: self, stretch, price_model, packets });
         }
     }
 }

@@ -52,7 +52,7 @@ impl Parser {
         packets: &mut Vec<Packet>,
     ) {
         assert!(stretch.candidates.rows() <= MAX_ROWS);
-        dispatch(Job { parser: self, stretch, effort, price_model, packets });
+        dispatch!(Job { parser: self, stretch, effort, price_model, packets });
     }
 }
 

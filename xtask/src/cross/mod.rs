@@ -1,46 +1,37 @@
 //! `cargo xtask cross`: other word sizes, byte orders and operating systems.
 
+mod arm64;
+mod emulated;
+mod wasi;
+
+use std::path::PathBuf;
 use std::process::Command;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use pico_args::Arguments;
 
+pub(crate) use self::arm64::{Counted, InstructionCounter};
+use self::emulated::{ARM64, Emulated, POWERPC};
 use crate::process::Run;
-use crate::tool::find_program;
 use crate::workspace::{self, Package};
 use crate::{fingerprint, toolchain};
 
 pub(crate) const USAGE: &str = "\
-Run the library tests and the vectors on ARM64 and 32-bit big-endian PowerPC; type-check the rest
+Run the library tests and the vectors on ARM64, big-endian PowerPC and WASI; type-check the rest
 
   --only PARTS    from: vectors, bytes (the encoders write the same as here), tests,
+                  instructions (CRCs, SHA-256 and AES use those of ARM64),
                   types (Windows and macOS, and the libraries for wasm32)
   --target WORD   only the targets whose name has WORD in it
+  --package NAME  only the tests of this library; may be repeated
 
 Needs Debian's qemu-user, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, gcc-powerpc-linux-gnu and
-libc6-dev-powerpc-cross; and rustup's targets, or Debian's rustc-web, cargo-web and rust-web-src.";
+libc6-dev-powerpc-cross; for WASI, Node 20 and Debian's clang, llvm and wasi-libc;
+and rustup's targets, or Debian's rustc-web, cargo-web and rust-web-src.";
 
-const PARTS: [&str; 4] = ["vectors", "bytes", "tests", "types"];
+const PARTS: [&str; 5] = ["vectors", "bytes", "tests", "instructions", "types"];
 
-/// A Linux target that runs here under qemu.
-struct Emulated {
-    target: &'static str,
-    gnu_name: &'static str,
-    qemu: &'static str,
-}
-
-const EMULATED: [Emulated; 2] = [
-    Emulated {
-        target: "aarch64-unknown-linux-gnu",
-        gnu_name: "aarch64-linux-gnu",
-        qemu: "qemu-aarch64",
-    },
-    Emulated {
-        target: "powerpc-unknown-linux-gnu",
-        gnu_name: "powerpc-linux-gnu",
-        qemu: "qemu-ppc",
-    },
-];
+const EMULATED: [Emulated; 2] = [ARM64, POWERPC];
 const WASM: &str = "wasm32-unknown-unknown";
 /// The GNU flavour of Windows would need MinGW's dlltool even to be checked.
 const TYPE_CHECKED: [&str; 3] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin", WASM];
@@ -48,9 +39,13 @@ const TYPE_CHECKED: [&str; 3] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     let only: Option<String> = arguments.opt_value_from_str("--only")?;
     let word: String = arguments.opt_value_from_str("--target")?.unwrap_or_default();
+    let chosen: Vec<String> = arguments.values_from_str("--package")?;
     crate::no_more(arguments)?;
     let parts = only.as_ref().map_or(PARTS.into(), |list| list.split(',').collect::<Vec<_>>());
-    let libraries: Vec<_> = Package::libraries()?.iter().map(Package::flag).collect();
+    let mut libraries = Package::libraries()?;
+    libraries.retain(|library| chosen.is_empty() || chosen.contains(&library.name));
+    ensure!(libraries.len() >= chosen.len(), "not all of {chosen:?} are libraries");
+    let libraries: Vec<_> = libraries.iter().map(Package::flag).collect();
 
     let mut outcomes = Vec::new();
     for part in parts {
@@ -63,9 +58,19 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
                 on_each(&|machine| machine.xtask()?.args(["conformance", "--only=vectors"]).run())
             }
             "bytes" => on_each(&same_bytes),
-            "tests" => on_each(&|machine| {
-                machine.cargo("test")?.args(["--tests", "--no-fail-fast"]).args(&libraries).run()
-            }),
+            "tests" => {
+                let test = |cargo: Result<Command>| {
+                    cargo?.args(["--tests", "--no-fail-fast"]).args(&libraries).run()
+                };
+                on_each(&|machine| test(machine.cargo("test")));
+                if wasi::TARGET.contains(&word) {
+                    outcomes.push((part, wasi::TARGET, test(wasi::cargo("test"))));
+                }
+            }
+            "instructions" if ARM64.target.contains(&word) => {
+                outcomes.push((part, ARM64.target, arm64::check_special_instructions()));
+            }
+            "instructions" => {}
             "types" => {
                 let targets = TYPE_CHECKED.into_iter().filter(|target| target.contains(&word));
                 outcomes
@@ -78,7 +83,7 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     for (part, target, outcome) in &outcomes {
         let verdict =
             outcome.as_ref().map_or_else(|error| format!("FAILED: {error:#}"), |()| "ok".into());
-        println!("{part:<9}{target:<28}{verdict}");
+        println!("{part:<14}{target:<28}{verdict}");
     }
     ensure!(!outcomes.is_empty(), "no target has `{word}` in its name");
     ensure!(outcomes.iter().all(|(.., outcome)| outcome.is_ok()), "a check failed");
@@ -87,30 +92,14 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
 
 fn cargo(target: &str, subcommand: &str) -> Result<Command> {
     // Only wasm32 aborts on a panic, and the standard library has to be told.
-    let library = if target == WASM { "std,panic_abort" } else { "std" };
+    let library = if target.starts_with("wasm32") { "std,panic_abort" } else { "std" };
     let mut cargo = toolchain::cargo_for(target, subcommand, library)?;
-    cargo.args(["--quiet", "--target-dir"]).arg(workspace::target_dir().join("cross"));
+    cargo.args(["--quiet", "--target-dir"]).arg(target_dir());
     Ok(cargo)
 }
 
-impl Emulated {
-    fn cargo(&self, subcommand: &str) -> Result<Command> {
-        let Self { target, gnu_name, qemu } = self;
-        let gcc = format!("{gnu_name}-gcc");
-        for program in [&gcc, *qemu] {
-            find_program(program).with_context(|| format!("{program} is not installed"))?;
-        }
-        let mut cargo = cargo(target, subcommand)?;
-        cargo.arg(format!("--config=target.{target}.linker='{gcc}'"));
-        cargo.arg(format!("--config=target.{target}.runner='{qemu} -L /usr/{gnu_name}'"));
-        Ok(cargo)
-    }
-
-    fn xtask(&self) -> Result<Command> {
-        let mut cargo = self.cargo("run")?;
-        cargo.args(["--package=xtask", "--"]);
-        Ok(cargo)
-    }
+fn target_dir() -> PathBuf {
+    workspace::target_dir().join("cross")
 }
 
 fn same_bytes(machine: &Emulated) -> Result<()> {

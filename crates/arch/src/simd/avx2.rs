@@ -7,11 +7,11 @@ use core::arch::x86_64::{
 use core::mem::transmute;
 use std::is_x86_feature_detected as detected;
 
-use crate::{Kernel, Simd};
+use super::Simd;
 
 /// Exists only on a processor with AVX2, BMI1, BMI2, LZCNT and POPCNT.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx2(());
+pub struct Avx2(());
 
 impl Avx2 {
     #[inline]
@@ -22,16 +22,6 @@ impl Avx2 {
             && detected!("lzcnt")
             && detected!("popcnt");
         present.then_some(Self(()))
-    }
-
-    #[inline]
-    pub(crate) fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn run_enabled<K: Kernel>(avx2: Avx2, kernel: K) -> K::Output {
-            kernel.run(avx2)
-        }
-        // SAFETY: `self` proves that the processor has these features.
-        unsafe { run_enabled(self, kernel) }
     }
 }
 
