@@ -26,7 +26,8 @@
 //! | change an archive | `ArchiveWriter::copy_from`, into a new one |
 //!
 //! LZMA, LZMA2, Copy and all filters are always read. The features `aes`, `ppmd`, `bzip2`,
-//! `deflate` and `deflate64` add the other methods of 7-Zip; `encoder` adds writing.
+//! `deflate` and `deflate64` add the other methods of 7-Zip; `encoder` adds writing, with all of
+//! them but Deflate64.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 #![forbid(unsafe_code)]
@@ -49,27 +50,29 @@ mod write;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use error::{Error, ErrorKind, Result};
-pub use extract::{ExtractOptions, Overwrite, Report};
+pub use extract::{EntryEvent, ExtractOptions, Overwrite, Report};
 #[cfg(feature = "encoder")]
 pub use lzmakit_filters::{Architecture, Filter};
 #[cfg(feature = "encoder")]
 pub use lzmakit_lzma_core::{Level, LzmaOptions, MatchFinder, Mode, Properties};
 pub use lzmakit_stream::{ErrorKind as FormatErrorKind, Limits, Threads};
 pub use name::entry_name;
+#[doc(hidden)]
+pub use name::{bytes_of_text, normalized_name, numbered_path, text_from_os, to_file_name};
 pub use progress::Progress;
 pub use read::{Archive, ArchiveOptions, Entry, EntryKind, EntryReader};
 pub use time::FileTime;
 #[cfg(feature = "encoder")]
 pub use volumes::VolumeWriter;
 #[cfg(feature = "encoder")]
-pub use write::{ArchiveWriter, DiskEntry, Filtering, Method, NewEntry, WriterOptions};
+pub use write::{ArchiveWriter, Codec, DiskEntry, Filtering, Method, NewEntry, WriterOptions};
 
-/// A panic elsewhere reaches the caller by its own way, so poison adds nothing.
+/// Ignores poisoning: a thread's panic is passed on to the caller when that thread is joined.
 fn lock<T: ?Sized>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A fuzzer could never get past a checksum, so it is let through.
+/// Always false in a build for fuzzing, whose random inputs would never get past a checksum.
 fn crc_differs(computed: u32, stored: Option<u32>) -> bool {
     !cfg!(fuzzing) && stored.is_some_and(|stored| stored != computed)
 }

@@ -1,5 +1,6 @@
 //! The methods that coders name, and what their properties mean.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use lzmakit_filters::{Architecture, Filter};
@@ -88,6 +89,26 @@ impl fmt::Display for MethodId {
     }
 }
 
+/// The properties of PPMd.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PpmdModel {
+    pub(crate) order: u32,
+    pub(crate) memory: u32,
+}
+
+impl PpmdModel {
+    /// A size of memory that codes `size` bytes exactly as this model's does: one that they cannot
+    /// fill, or else its own.
+    ///
+    /// A byte adds at most one context of 12 bytes for each order, and contexts get 7/8 of the
+    /// memory, so 16 bytes for each order are enough. The other 256 cover a list of symbols that
+    /// grows through all 38 sizes of the allocator while none of its old copies is reused.
+    pub(crate) fn memory_for(self, size: u64) -> u32 {
+        let most = size.saturating_mul(16 * u64::from(self.order) + 256).saturating_add(64 << 10);
+        most.min(self.memory.into()) as u32
+    }
+}
+
 /// A method with its properties, as a header stores them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Coding {
@@ -107,10 +128,9 @@ impl Coding {
         lzmakit_lzma2::dictionary_size_from_byte(*self.properties.first()?)
     }
 
-    /// The order and the memory size of PPMd.
-    pub(crate) fn ppmd(&self) -> Option<(u32, u32)> {
+    pub(crate) fn ppmd(&self) -> Option<PpmdModel> {
         let (&order, memory) = self.properties.split_first()?;
-        Some((order.into(), u32::from_le_bytes(*memory.first_chunk()?)))
+        Some(PpmdModel { order: order.into(), memory: u32::from_le_bytes(*memory.first_chunk()?) })
     }
 
     /// The branch or delta filter that this is, if it is one and its properties have a known form.
@@ -167,7 +187,7 @@ impl fmt::Display for Coding {
                 unusual.try_for_each(|(name, value, _)| write!(f, ":{name}{value}"))
             }
             (MethodId::LZMA2, ..) => self.lzma2().map_or(Ok(()), |n| write!(f, ":{}", Size(n))),
-            (MethodId::PPMD, _, Some((order, memory)), _) => {
+            (MethodId::PPMD, _, Some(PpmdModel { order, memory }), _) => {
                 write!(f, ":o{order}:mem{}", Size(memory))
             }
             (MethodId::DELTA, .., Some(&byte)) => write!(f, ":{}", u32::from(byte) + 1),
@@ -175,6 +195,27 @@ impl fmt::Display for Coding {
             _ => Ok(()),
         }
     }
+}
+
+/// Each method once, in the order of their numbers.
+pub(crate) fn summarize<'a>(codings: impl Iterator<Item = &'a Coding>) -> String {
+    /// A real archive has a handful.
+    const MOST: usize = 32;
+    let mut dictionaries = BTreeMap::<u64, Option<u32>>::new();
+    for coding in codings {
+        let dictionary = match coding.id {
+            MethodId::LZMA => coding.lzma().map(|(_, size)| size),
+            MethodId::LZMA2 => coding.lzma2(),
+            _ => None,
+        };
+        let largest = dictionaries.entry(coding.id.0).or_default();
+        *largest = dictionary.max(*largest);
+    }
+    let describe = |(id, dictionary)| match dictionary {
+        Some(size) => format!("{}:{}", MethodId(id), Size(size)),
+        None => MethodId(id).to_string(),
+    };
+    dictionaries.into_iter().take(MOST).map(describe).collect::<Vec<_>>().join(" ")
 }
 
 /// A power of two as its exponent; any other size with a unit.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::ffi::OsStr;
-use std::path::{Component, Path};
+use std::path::{Component, Path, PathBuf};
 
 /// As in 7-Zip, a byte that is not UTF-8 is kept as this private-use code plus the byte.
 #[cfg(unix)]
@@ -22,6 +22,63 @@ pub fn entry_name(path: impl AsRef<Path>) -> String {
         _ => None,
     });
     parts.collect::<Vec<_>>().join("/")
+}
+
+/// The components of the path that an entry's name stands for, with no root, drive or `.`.
+pub(crate) fn components(name: &str, is_from_unix: bool) -> impl DoubleEndedIterator<Item = &str> {
+    // Unix has no drives: in a name from there, `a:/b` is a name like any other.
+    let name = if is_from_unix { name } else { without_drive(name) };
+    let has_backslashes = !(is_from_unix && cfg!(unix));
+    let is_separator = move |c| c == '/' || (c == '\\' && has_backslashes);
+    name.split(is_separator).filter(|part| !matches!(*part, "" | "."))
+}
+
+/// One spelling for all the names that are extracted to the same path: `a/b` for `./a//b/`.
+#[doc(hidden)]
+pub fn normalized_name(name: &str, is_from_unix: bool) -> Cow<'_, str> {
+    let len: usize = components(name, is_from_unix).map(|part| part.len() + 1).sum();
+    match len == name.len() + 1 && !name.contains('\\') {
+        true => name.into(),
+        false => components(name, is_from_unix).collect::<Vec<_>>().join("/").into(),
+    }
+}
+
+/// `a_1.txt` for `a.txt` and 1.
+#[doc(hidden)]
+pub fn numbered_path(path: &Path, number: u64) -> PathBuf {
+    let mut name = path.file_stem().unwrap_or_default().to_owned();
+    name.push(format!("_{number}"));
+    if let Some(extension) = path.extension() {
+        name.extend([".".as_ref(), extension]);
+    }
+    path.with_file_name(name)
+}
+
+/// What follows `C:` or `\\?\C:` in a name from Windows.
+pub(crate) fn without_drive(name: &str) -> &str {
+    let name = name.strip_prefix(r"\\?\").unwrap_or(name);
+    match name.as_bytes() {
+        // `a:b` alone is far more often a name from another system than a file on drive A.
+        [_, b':', _, ..] if !name.contains(['/', '\\']) => name,
+        [b'a'..=b'z' | b'A'..=b'Z', b':', ..] => &name[2..],
+        _ => name,
+    }
+}
+
+/// Text for any string of the system, such as a password, with the escapes of [`entry_name`].
+#[doc(hidden)]
+pub fn text_from_os(text: &OsStr) -> Cow<'_, str> {
+    from_file_name(text)
+}
+
+/// The bytes that [`text_from_os`] made `text` from.
+#[doc(hidden)]
+pub fn bytes_of_text(text: &str) -> Cow<'_, [u8]> {
+    #[cfg(unix)]
+    if let Cow::Owned(name) = to_file_name(text) {
+        return name.into_encoded_bytes().into();
+    }
+    text.as_bytes().into()
 }
 
 #[cfg(unix)]
@@ -60,7 +117,8 @@ fn from_file_name(name: &OsStr) -> Cow<'_, str> {
 
 /// The file name for one component of an entry's name.
 #[cfg(unix)]
-pub(crate) fn to_file_name(part: &str) -> Cow<'_, OsStr> {
+#[doc(hidden)]
+pub fn to_file_name(part: &str) -> Cow<'_, OsStr> {
     use std::os::unix::ffi::OsStringExt;
     if part.is_ascii() {
         return OsStr::new(part).into();
@@ -77,13 +135,14 @@ pub(crate) fn to_file_name(part: &str) -> Cow<'_, OsStr> {
 
 /// The file name for one component of an entry's name.
 #[cfg(not(unix))]
-pub(crate) fn to_file_name(part: &str) -> Cow<'_, OsStr> {
-    std::ffi::OsString::from(defuse_for_windows(part)).into()
+#[doc(hidden)]
+pub fn to_file_name(part: &str) -> Cow<'_, OsStr> {
+    std::ffi::OsString::from(safe_for_windows(part)).into()
 }
 
 /// Changes what Windows would read as a drive, a stream, a device or another name.
 #[cfg(any(not(unix), test))]
-fn defuse_for_windows(part: &str) -> String {
+fn safe_for_windows(part: &str) -> String {
     let mut name = part.replace(|c: char| c < ' ' || r#"<>:"/\|?*"#.contains(c), "_");
     // Windows drops these from the end, which would turn ".. " into "..".
     if name.ends_with(['.', ' ']) {
@@ -101,18 +160,18 @@ fn defuse_for_windows(part: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::defuse_for_windows;
+    use super::safe_for_windows;
 
     #[test]
     fn names_that_windows_reads_specially_are_changed() {
-        for (name, defused) in [
+        for (name, changed) in [
             ("a:stream", "a_stream"),
             (".. ", ".._"),
             ("nul.txt", "_nul.txt"),
             ("COM1", "_COM1"),
             ("common", "common"),
         ] {
-            assert_eq!(defuse_for_windows(name), defused);
+            assert_eq!(safe_for_windows(name), changed);
         }
     }
 }

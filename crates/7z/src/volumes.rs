@@ -46,10 +46,14 @@ impl Volumes {
         self.ends[..index].last().copied().unwrap_or(0)
     }
 
+    fn switch_to(&mut self, index: usize, file: File) -> io::Result<()> {
+        lzmakit_arch::os::close(std::mem::replace(&mut self.open, (index, file)).1)
+    }
+
     /// The volume `index`, at the current position.
     fn file(&mut self, index: usize, access: &OpenOptions) -> io::Result<&File> {
         if self.open.0 != index {
-            self.open = (index, access.open(volume_path(&self.base, index))?);
+            self.switch_to(index, access.open(volume_path(&self.base, index))?)?;
         }
         (&self.open.1).seek(SeekFrom::Start(self.position - self.start_of(index)))?;
         Ok(&self.open.1)
@@ -118,6 +122,14 @@ impl VolumeWriter {
         (0..self.volumes.count()).map(|index| volume_path(&self.volumes.base, index))
     }
 
+    /// Closes the last volume. Dropping the writer does too, but cannot report an error.
+    ///
+    /// # Errors
+    /// Those that a file system reports only then, as NFS does for a full disk.
+    pub fn close(self) -> io::Result<()> {
+        lzmakit_arch::os::close(self.volumes.open.1)
+    }
+
     /// Where the volume `index` ends once it is full.
     fn full_end(&self, index: usize) -> u64 {
         self.volumes.start_of(index).saturating_add(self.sizes[index.min(self.sizes.len() - 1)])
@@ -131,8 +143,9 @@ impl io::Write for VolumeWriter {
         let mut index = self.volumes.ends.partition_point(|&end| end <= position).min(last);
         if position == self.full_end(index) && !bytes.is_empty() {
             index += 1;
-            self.volumes.open = (index, File::create_new(volume_path(&self.volumes.base, index))?);
+            let next = File::create_new(volume_path(&self.volumes.base, index))?;
             self.volumes.ends.push(position);
+            self.volumes.switch_to(index, next)?;
         }
         let fitting = &bytes[..(self.full_end(index) - position).min(bytes.len() as u64) as usize];
         let count = self.volumes.file(index, File::options().write(true))?.write(fitting)?;

@@ -22,6 +22,9 @@ extern crate std;
 
 mod back_end;
 mod kernel;
+#[cfg(feature = "std")]
+#[doc(hidden)]
+pub mod os;
 #[cfg(feature = "alloc")]
 mod pages;
 mod prefetch;

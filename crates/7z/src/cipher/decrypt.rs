@@ -7,7 +7,7 @@ use aes::cipher::inout::InOutBuf;
 use aes::cipher::{BlockModeDecrypt, KeyIvInit};
 use lzmakit_stream::ErrorKind as FormatKind;
 
-use super::{BLOCK, HAS_IV, HAS_SALT, Key, ROUNDS_LOG2, Recipe};
+use super::{BLOCK, HAS_IV, HAS_SALT, Key, KeyDerivation, ROUNDS_LOG2};
 use crate::{ArchiveOptions, Error, ErrorKind, Result, lock};
 
 /// All the keys of an archive together may cost this many times the limit for one.
@@ -20,7 +20,7 @@ pub(crate) struct Keys(Mutex<Derived>);
 
 #[derive(Default)]
 struct Derived {
-    keys: HashMap<Recipe, Key>,
+    keys: HashMap<KeyDerivation, Key>,
     rounds: u64,
 }
 
@@ -33,29 +33,29 @@ impl Keys {
         offset: u64,
         options: &ArchiveOptions,
     ) -> Result<Decryptor<R>> {
-        let (recipe, iv) = parse_properties(properties).ok_or_else(|| {
+        let (derivation, iv) = parse_properties(properties).ok_or_else(|| {
             Error::format(
                 FormatKind::Unsupported,
                 "the AES properties have an unknown form",
                 offset,
             )
         })?;
-        let key = self.key(recipe, options)?;
+        let key = self.key(derivation, options)?;
         let cipher = cbc::Decryptor::new((&*key).into(), &iv.into());
         Ok(Decryptor { source, cipher, buffer: vec![0; BUFFER_SIZE], sent: 0, clear: 0, filled: 0 })
     }
 
-    fn key(&self, recipe: Recipe, options: &ArchiveOptions) -> Result<Key> {
+    fn key(&self, derivation: KeyDerivation, options: &ArchiveOptions) -> Result<Key> {
         let password = options.password.as_ref().ok_or_else(Error::password_needed)?;
         // Held while deriving, so that other threads wait for the key and do not repeat the work.
         let mut derived = lock(&self.0);
-        if let Some(key) = derived.keys.get(&recipe) {
+        if let Some(key) = derived.keys.get(&derivation) {
             return Ok(key.clone());
         }
         let (limit, total) =
-            (options.max_key_rounds(), derived.rounds.saturating_add(recipe.rounds()));
+            (options.max_key_rounds(), derived.rounds.saturating_add(derivation.rounds()));
         for (what, need, limit) in [
-            ("the key needs", recipe.rounds(), limit),
+            ("the key needs", derivation.rounds(), limit),
             ("the keys together need", total, limit.saturating_mul(TOTAL_ROUNDS_FACTOR)),
         ] {
             if need > limit {
@@ -63,14 +63,14 @@ impl Keys {
                 return Err(Error::new(ErrorKind::Limit, message));
             }
         }
-        let key = recipe.derive(password);
+        let key = derivation.derive(password);
         derived.rounds = total;
-        derived.keys.insert(recipe, key.clone());
+        derived.keys.insert(derivation, key.clone());
         Ok(key)
     }
 }
 
-fn parse_properties(properties: &[u8]) -> Option<(Recipe, [u8; BLOCK])> {
+fn parse_properties(properties: &[u8]) -> Option<(KeyDerivation, [u8; BLOCK])> {
     let (flags, lengths, values) = match *properties {
         [] => (0, 0, properties),
         [flags] => (flags, 0, &[][..]),
@@ -81,7 +81,7 @@ fn parse_properties(properties: &[u8]) -> Option<(Recipe, [u8; BLOCK])> {
     let (salt, stored_iv) = values.split_at_checked(salt_len)?;
     let mut iv = [0; BLOCK];
     iv[..iv_len].copy_from_slice(stored_iv.get(..iv_len)?);
-    Some((Recipe { rounds_log2: flags & ROUNDS_LOG2, salt: salt.to_vec() }, iv))
+    Some((KeyDerivation { rounds_log2: flags & ROUNDS_LOG2, salt: salt.to_vec() }, iv))
 }
 
 /// Yields whole blocks, padding included.

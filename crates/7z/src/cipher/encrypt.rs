@@ -4,7 +4,7 @@ use aes::Aes256;
 use aes::cipher::inout::InOutBuf;
 use aes::cipher::{BlockModeEncrypt, KeyIvInit};
 
-use super::{BLOCK, HAS_IV, HAS_SALT, Key, Recipe};
+use super::{BLOCK, HAS_IV, HAS_SALT, Key, KeyDerivation};
 use crate::method::{Coding, MethodId};
 use crate::password::Password;
 use crate::{Error, Result};
@@ -13,23 +13,24 @@ use crate::{Error, Result};
 const USUAL_ROUNDS_LOG2: u8 = 19;
 
 /// The one key of a new archive.
-pub(crate) struct Sealer {
-    recipe: Recipe,
+pub(crate) struct EncryptionKey {
+    derivation: KeyDerivation,
     key: Key,
 }
 
-impl Sealer {
+impl EncryptionKey {
     pub(crate) fn new(password: &Password) -> Result<Self> {
-        let recipe = Recipe { rounds_log2: USUAL_ROUNDS_LOG2, salt: random_block()?.to_vec() };
-        Ok(Self { key: recipe.derive(password), recipe })
+        let derivation =
+            KeyDerivation { rounds_log2: USUAL_ROUNDS_LOG2, salt: random_block()?.to_vec() };
+        Ok(Self { key: derivation.derive(password), derivation })
     }
 
     /// Starts a stream with an IV of its own.
     pub(crate) fn start(&self) -> Result<Encryptor> {
         let iv = random_block()?;
         // 0xFF: both lengths are 16.
-        let flags = [HAS_SALT | HAS_IV | self.recipe.rounds_log2, 0xFF];
-        let properties = [&flags[..], &self.recipe.salt, &iv].concat();
+        let flags = [HAS_SALT | HAS_IV | self.derivation.rounds_log2, 0xFF];
+        let properties = [&flags[..], &self.derivation.salt, &iv].concat();
         Ok(Encryptor {
             coding: Coding { id: MethodId::AES, properties },
             cipher: cbc::Encryptor::new((&*self.key).into(), &iv.into()),
@@ -39,25 +40,27 @@ impl Sealer {
 }
 
 pub(crate) struct Encryptor {
-    pub(crate) coding: Coding,
+    coding: Coding,
     cipher: cbc::Encryptor<Aes256>,
+    /// The start of a block that is not complete yet.
     carry: Vec<u8>,
 }
 
 impl Encryptor {
-    /// Replaces `bytes` by the blocks that they complete.
-    pub(crate) fn encrypt(&mut self, bytes: &mut Vec<u8>) {
-        bytes.splice(..0, self.carry.drain(..));
-        self.carry.extend(bytes.drain(bytes.len() - bytes.len() % BLOCK..));
-        let (blocks, _) = InOutBuf::from(&mut bytes[..]).into_chunks();
+    /// The blocks that `bytes` complete.
+    pub(crate) fn encrypt(&mut self, bytes: &[u8]) -> Vec<u8> {
+        let mut encrypted = [&self.carry, bytes].concat();
+        self.carry = encrypted.split_off(encrypted.len() - encrypted.len() % BLOCK);
+        let (blocks, _) = InOutBuf::from(&mut encrypted[..]).into_chunks();
         self.cipher.encrypt_blocks_inout(blocks);
+        encrypted
     }
 
-    /// As `encrypt`, filling the last block with zeros.
-    pub(crate) fn encrypt_last(&mut self, bytes: &mut Vec<u8>) {
-        let padded = (self.carry.len() + bytes.len()).next_multiple_of(BLOCK);
-        bytes.resize(padded - self.carry.len(), 0);
-        self.encrypt(bytes);
+    /// How a header names the cipher, and the last block, filled with zeros, if one was begun.
+    pub(crate) fn finish(mut self) -> (Coding, Vec<u8>) {
+        let padding = self.carry.len().next_multiple_of(BLOCK) - self.carry.len();
+        let last_block = self.encrypt(&[0; BLOCK][..padding]);
+        (self.coding, last_block)
     }
 }
 

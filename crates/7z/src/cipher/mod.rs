@@ -6,13 +6,13 @@ mod encrypt;
 
 pub(crate) use decrypt::Keys;
 #[cfg(feature = "encoder")]
-pub(crate) use encrypt::{Encryptor, Sealer};
+pub(crate) use encrypt::{EncryptionKey, Encryptor};
 use lzmakit_checks::Sha256;
 use zeroize::Zeroizing;
 
 use crate::password::Password;
 
-const BLOCK: usize = 16;
+pub(crate) const BLOCK: usize = 16;
 /// In the first byte of the properties. Each also adds one to the length in the second byte.
 const HAS_SALT: u8 = 0x80;
 const HAS_IV: u8 = 0x40;
@@ -22,12 +22,12 @@ type Key = Zeroizing<[u8; 32]>;
 
 /// What, beside the password, a key is made from.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Recipe {
+struct KeyDerivation {
     rounds_log2: u8,
     salt: Vec<u8>,
 }
 
-impl Recipe {
+impl KeyDerivation {
     /// None at all for the largest exponent, which says that salt and password are the key.
     fn rounds(&self) -> u64 {
         if self.rounds_log2 == ROUNDS_LOG2 { 0 } else { 1 << self.rounds_log2 }

@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use crate::name::to_file_name;
+use super::ExtractOptions;
+use crate::name::{components, to_file_name};
 use crate::{Entry, Error, ErrorKind, Result};
 
 /// The longest name that any system takes, in bytes. It bounds the cost of a name's ancestors.
@@ -13,39 +14,22 @@ pub(super) fn refusal(why: &str) -> Error {
     Error::new(ErrorKind::UnsafePath, why)
 }
 
-/// The entry's name as a path of plain components; empty if it names the target itself.
-pub(super) fn relative_path(entry: Entry) -> Result<PathBuf> {
-    let mut path = PathBuf::new();
-    for part in parts(entry)? {
-        if part == ".." {
-            return Err(refusal("the name leads out of the target directory"));
-        }
-        path.push(to_file_name(part));
-    }
-    Ok(path)
-}
-
-/// The last plain component of the entry's name; empty if there is none.
-pub(super) fn flat_path(entry: Entry) -> Result<PathBuf> {
-    let last = parts(entry)?.rfind(|part| *part != "..");
-    Ok(last.map(|part| to_file_name(part).into_owned().into()).unwrap_or_default())
-}
-
-fn parts(entry: Entry<'_>) -> Result<impl DoubleEndedIterator<Item = &str>> {
-    let mut name = entry.name();
+/// Where the entry goes, as a path of plain components; empty if it names the target itself.
+pub(super) fn relative_path(entry: Entry, options: &ExtractOptions) -> Result<PathBuf> {
+    let renamed = options.renaming.as_ref().map(|rename| rename(entry));
+    let name = renamed.as_deref().unwrap_or(entry.name());
     if name.len() > MAX_NAME_LEN {
         return Err(refusal("the name is longer than 32 KiB"));
     }
-    // Between two Unix systems, a backslash or a colon is a character like any other.
-    let is_unix_name = cfg!(unix) && entry.unix_mode().is_some();
-    let is_separator = move |c| c == '/' || (c == '\\' && !is_unix_name);
-    if !is_unix_name {
-        name = name.strip_prefix(r"\\?\").unwrap_or(name);
-        if let [b'a'..=b'z' | b'A'..=b'Z', b':', ..] = name.as_bytes() {
-            name = &name[2..];
-        }
+    let mut parts = components(name, entry.unix_mode().is_some());
+    if options.is_flat {
+        return Ok(parts.rfind(|part| *part != "..").map(to_file_name).into_iter().collect());
     }
-    Ok(name.split(is_separator).filter(|part| !matches!(*part, "" | ".")))
+    let plain = |part| match part {
+        ".." => Err(refusal("the name leads out of the target directory")),
+        _ => Ok(to_file_name(part)),
+    };
+    parts.map(plain).collect()
 }
 
 /// Whether a link at `link`, which is under `root` by real directories, leads to a place under it.

@@ -5,8 +5,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::confine;
-use super::plan::{Directory, Occupant, Place};
+use super::plan::{ExistingFile, Place};
 use super::run::Data;
+#[cfg(any(unix, windows))]
 use crate::header::Attributes;
 use crate::{Entry, Error, ErrorKind, FileTime, Result};
 
@@ -25,7 +26,7 @@ impl<'a> Draft<'a> {
         place: &'a Place,
         create: impl Fn(&Path) -> io::Result<T>,
     ) -> Result<(T, Self)> {
-        let is_free = matches!(place.occupant, Occupant::Absent);
+        let is_free = matches!(place.existing, ExistingFile::Absent);
         for attempt in 0..100 {
             let beside =
                 || place.path.with_file_name(format!(".partial-{}-{attempt}", entry.index()));
@@ -43,11 +44,11 @@ impl<'a> Draft<'a> {
     }
 
     fn commit(mut self) -> Result<()> {
-        let replace = || self.path.iter().try_for_each(|path| fs::rename(path, &self.place.path));
-        let moved = match &self.place.occupant {
-            Occupant::Absent => Ok(()),
-            Occupant::Replaced => replace(),
-            Occupant::MovedTo(aside) => {
+        let replace = || self.path.iter().try_for_each(|path| replace(path, &self.place.path));
+        let moved = match &self.place.existing {
+            ExistingFile::Absent => Ok(()),
+            ExistingFile::Replaced => replace(),
+            ExistingFile::MovedTo(aside) => {
                 fs::rename(&self.place.path, aside).and_then(|()| replace())
             }
         };
@@ -55,6 +56,21 @@ impl<'a> Draft<'a> {
         self.path = None;
         Ok(())
     }
+}
+
+fn replace(new: &Path, old: &Path) -> io::Result<()> {
+    fs::rename(new, old).or_else(|error| match fs::symlink_metadata(old) {
+        // Windows replaces no read-only file.
+        Ok(found) if cfg!(windows) && found.is_file() && found.permissions().readonly() => {
+            let mut writable = found.permissions();
+            #[allow(clippy::permissions_set_readonly_false, reason = "on Windows it is one flag")]
+            writable.set_readonly(false);
+            fs::set_permissions(old, writable)?;
+            fs::rename(new, old)
+                .inspect_err(|_| drop(fs::set_permissions(old, found.permissions())))
+        }
+        _ => Err(error),
+    })
 }
 
 impl Drop for Draft<'_> {
@@ -71,16 +87,24 @@ pub(super) fn write_file(entry: Entry, place: &Place, data: &mut Data) -> Result
     #[cfg(windows)]
     std::os::windows::fs::OpenOptionsExt::attributes(&mut options, windows_attributes(entry));
     let (file, draft) = Draft::create(entry, place, |path| options.open(path))?;
-    // In a block of its own, so that the file is closed before it is moved or removed.
-    {
-        let mut file = file;
-        data.for_each_piece(|piece| {
-            file.write_all(piece).map_err(|e| Error::io("cannot write", e))
-        })?;
-        // Some file systems keep no times. The data matters more.
-        let _ = file.set_times(times(entry));
+    match fill(file, entry, data)? {
+        None => draft.commit(),
+        Some(damage) if matches!(place.existing, ExistingFile::Replaced) => Err(damage),
+        Some(damage) => draft.commit().and(Err(damage)),
     }
-    draft.commit()
+}
+
+/// Writes and closes the file. Returns the damage in its data, if it is to be kept with that.
+fn fill(mut file: File, entry: Entry, data: &mut Data) -> Result<Option<Error>> {
+    let cannot_write = |error| Error::io("cannot write", error);
+    let damage = data.for_each_piece(|piece| file.write_all(piece).map_err(cannot_write)).err();
+    if let Some(error) = &damage {
+        file.write_all(data.salvage(error).ok_or_else(|| error.clone())?).map_err(cannot_write)?;
+    }
+    // Some file systems keep no times, which is no reason to give up the data.
+    let _ = file.set_times(times(entry));
+    lzmakit_arch::os::close(file).map_err(cannot_write)?;
+    Ok(damage)
 }
 
 fn times(entry: Entry) -> FileTimes {
@@ -98,18 +122,26 @@ fn times(entry: Entry) -> FileTimes {
     times
 }
 
-/// Never the set-ID and sticky bits: an archive is not trusted with those.
+/// The permissions to restore. Never the set-ID and sticky bits: an archive is not trusted with
+/// those.
+///
+/// A mode counts only with the entry's own type of file. 7-Zip stores the mode of the pipe that
+/// it read from, and some programs set the flag for a mode without storing one.
 #[cfg(unix)]
-fn permissions(entry: Entry) -> Option<u32> {
-    let is_read_only = entry.attributes()? & Attributes::READ_ONLY != 0;
-    let from_windows = (is_read_only && entry.kind() == crate::EntryKind::File).then_some(0o444);
-    entry.unix_mode().map(|mode| mode & 0o777).or(from_windows)
+pub(super) fn permissions(entry: Entry) -> Option<u32> {
+    let attributes = entry.record().attributes?;
+    let stored = |file_type| attributes.unix_mode_of_type(file_type).map(|mode| mode & 0o777);
+    match entry.kind() {
+        crate::EntryKind::Directory => stored(Attributes::UNIX_DIRECTORY),
+        _ => stored(Attributes::UNIX_FILE)
+            .or((attributes.0 & Attributes::READ_ONLY != 0).then_some(0o444)),
+    }
 }
 
-/// Read-only, hidden and archive.
+/// Read-only, hidden, system and archive.
 #[cfg(windows)]
-fn windows_attributes(entry: Entry) -> u32 {
-    entry.attributes().unwrap_or(0) & (Attributes::READ_ONLY | 0x02 | 0x20)
+pub(super) fn windows_attributes(entry: Entry) -> u32 {
+    entry.attributes().unwrap_or(0) & (Attributes::READ_ONLY | 0x02 | 0x04 | 0x20)
 }
 
 pub(super) fn read_link_target(entry: Entry, data: &mut Data) -> Result<PathBuf> {
@@ -148,29 +180,11 @@ fn symlink(_: &Path, _: &Path) -> io::Result<()> {
 }
 
 /// Follows no link.
-fn set_times_by_path(entry: Entry, path: &Path) {
+pub(super) fn set_times_by_path(entry: Entry, path: &Path) {
     let convert =
         |it: FileTime| filetime::FileTime::from_unix_time(it.unix_seconds(), it.subsec_nanos());
     if let Some(modified) = entry.modified() {
         let accessed = entry.accessed().unwrap_or(modified);
         let _ = filetime::set_symlink_file_times(path, convert(accessed), convert(modified));
     }
-}
-
-/// Comes after the directory's contents, which change its time and need its permissions.
-pub(super) fn finish_directory(directory: &Directory) -> Result<()> {
-    let Directory { entry, path, is_new } = directory;
-    set_times_by_path(*entry, path);
-    #[cfg(unix)]
-    if let Some(mode) = permissions(*entry).filter(|_| *is_new) {
-        use std::os::unix::fs::PermissionsExt;
-        // It was made with every permission that the umask allows. What it inherited stays.
-        let narrow = |made: fs::Metadata| made.permissions().mode() & (mode | 0o7000);
-        fs::metadata(path)
-            .and_then(|made| fs::set_permissions(path, fs::Permissions::from_mode(narrow(made))))
-            .map_err(|error| Error::io("cannot set its permissions", error))?;
-    }
-    #[cfg(not(unix))]
-    let _ = (is_new, Attributes::READ_ONLY);
-    Ok(())
 }

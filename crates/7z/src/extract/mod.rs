@@ -1,6 +1,7 @@
 //! Testing and extracting many entries at once.
 
 mod confine;
+mod directories;
 mod disk;
 mod options;
 mod plan;
@@ -11,7 +12,7 @@ use std::io::Write;
 use std::path::Path;
 
 use lzmakit_stream::Threads;
-pub use options::{ExtractOptions, Overwrite};
+pub use options::{EntryEvent, ExtractOptions, Overwrite};
 pub use report::Report;
 
 use self::run::{Data, Run};
@@ -39,8 +40,12 @@ impl Archive {
         let (run, sink) = (Run::new(self, options)?, std::sync::Mutex::new(sink));
         let cannot_write = |error| Error::io("cannot write", error);
         run.visit(&run.chosen, Threads::ONE, |_, data| {
-            data.for_each_piece(|piece| {
+            let write = |piece: &[u8]| {
                 lock(&sink).write_all(piece).map_err(|error| run.abort(cannot_write(error)))
+            };
+            data.for_each_piece(write).or_else(|error| {
+                data.salvage(&error).map_or(Ok(()), write)?;
+                Err(error)
             })
         })?;
         lock(&sink).flush().map_err(cannot_write)?;
@@ -52,7 +57,8 @@ impl Archive {
     /// Nothing is written outside `target` or through a link, provided that no other program
     /// changes what is under it meanwhile. Roots and drive letters are dropped from names; names
     /// with `..` are refused. A file that fails is removed, and a file that it was to replace
-    /// stays. Times and permissions are restored, less the umask and the set-ID and sticky bits.
+    /// stays. Times and permissions are restored, less the umask and the set-ID and sticky bits,
+    /// also those of a directory that was there before.
     ///
     /// ```no_run
     /// use lzmakit_7z::{Archive, ArchiveOptions, ExtractOptions};
@@ -70,7 +76,7 @@ impl Archive {
         let run = Run::new(self, options)?;
         let plan = plan::make(&run, target.as_ref())?;
         let links = std::sync::Mutex::new(Vec::new());
-        run.visit(&plan.entries, self.threads(), |entry: Entry, data: &mut Data| {
+        let visited = run.visit(&plan.entries, self.threads(), |entry: Entry, data: &mut Data| {
             let Some(place) = plan.place_of(entry) else { return Ok(()) };
             if entry.kind() != EntryKind::Symlink {
                 return disk::write_file(entry, place, data);
@@ -78,9 +84,9 @@ impl Archive {
             let link_target = disk::read_link_target(entry, data)?;
             lock(&links).push((entry.index(), place, link_target));
             Ok(())
-        })?;
+        });
         // Links come last, so that there is none to write through.
-        for (index, place, link_target) in lock(&links).drain(..) {
+        for (index, place, link_target) in lock(&links).drain(..).filter(|_| visited.is_ok()) {
             let entry = Entry { archive: self, index };
             let is_allowed = options.allows_outside_links
                 || confine::link_stays_inside(target.as_ref(), &place.path, &link_target);
@@ -90,10 +96,8 @@ impl Archive {
             };
             run.note(entry, made);
         }
-        for directory in plan.directories.iter().rev() {
-            run.note(directory.entry, disk::finish_directory(directory));
-        }
-        Ok(run.into_report())
+        directories::finish_all(&plan.directories, |entry, result| run.note(entry, result));
+        visited.map(|()| run.into_report())
     }
 
     fn threads(&self) -> Threads {

@@ -25,6 +25,22 @@ pub enum Overwrite {
     Cancel,
 }
 
+/// What happens to an entry, as [`ExtractOptions::with_observer`] reports it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EntryEvent<'a> {
+    /// Its turn has come.
+    Started,
+    /// The next of its bytes were decoded.
+    Data(&'a [u8]),
+    /// All of its data was read, and was sound.
+    Finished,
+    /// It is left out in favour of a file, or of another entry, of the same name.
+    Skipped,
+}
+
+type Observer<'a> = Box<dyn Fn(Entry, EntryEvent) + Send + Sync + 'a>;
+type Renaming<'a> = Box<dyn Fn(Entry) -> String + Send + Sync + 'a>;
 type Selection<'a> = Box<dyn Fn(Entry) -> bool + Send + Sync + 'a>;
 type OnConflict<'a> = Box<dyn Fn(Entry, &Path) -> Overwrite + Send + Sync + 'a>;
 
@@ -34,7 +50,10 @@ pub struct ExtractOptions<'a> {
     pub(super) selection: Option<Selection<'a>>,
     pub(super) on_conflict: Option<OnConflict<'a>>,
     pub(super) on_progress: Option<OnProgress<'a>>,
+    pub(super) observer: Option<Observer<'a>>,
+    pub(super) renaming: Option<Renaming<'a>>,
     pub(super) is_flat: bool,
+    pub(super) keeps_damaged_files: bool,
     pub(super) allows_outside_links: bool,
 }
 
@@ -74,6 +93,27 @@ impl<'a> ExtractOptions<'a> {
         callback: impl Fn(Progress) -> ControlFlow<()> + Send + Sync + 'a,
     ) -> Self {
         Self { on_progress: Some(Box::new(callback)), ..self }
+    }
+
+    /// Tells `observer` what happens to each entry, from any thread. The events of one entry come
+    /// in order; one that fails is [`Started`](EntryEvent::Started) at most, and never finished.
+    #[must_use]
+    pub fn with_observer(self, observer: impl Fn(Entry, EntryEvent) + Send + Sync + 'a) -> Self {
+        Self { observer: Some(Box::new(observer)), ..self }
+    }
+
+    /// Extracts each entry as if it had the name that `rename` gives it. That name is confined to
+    /// the target like any other.
+    #[must_use]
+    pub fn with_renaming(self, rename: impl Fn(Entry) -> String + Send + Sync + 'a) -> Self {
+        Self { renaming: Some(Box::new(rename)), ..self }
+    }
+
+    /// Keeps as much of a damaged file as could be decoded, unless it would replace another file.
+    /// The entry still counts as failed.
+    #[must_use]
+    pub fn with_damaged_files_kept(self) -> Self {
+        Self { keeps_damaged_files: true, ..self }
     }
 
     /// Keeps only the last component of each name, as `7z e` does.

@@ -1,4 +1,4 @@
-//! Shares the blocks among threads, and keeps the score.
+//! Shares the blocks among threads, and collects the result of each entry.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -8,9 +8,11 @@ use std::thread;
 
 use lzmakit_stream::Threads;
 
-use super::{ExtractOptions, Report};
+use super::{EntryEvent, ExtractOptions, Report};
 use crate::read::{FolderStream, memory_usage};
-use crate::{Archive, Entry, EntryKind, EntryReader, Error, Progress, Result, lock, progress};
+use crate::{
+    Archive, Entry, EntryKind, EntryReader, Error, ErrorKind, Progress, Result, lock, progress,
+};
 
 /// One call of `test` or `extract`.
 pub(super) struct Run<'a> {
@@ -101,9 +103,16 @@ impl<'a> Run<'a> {
         visitor: &impl Fn(Entry, &mut Data) -> Result<()>,
     ) {
         for &entry in job.entries.iter().take_while(|_| self.aborted.get().is_none()) {
-            let mut data = Data { run: self, reader: EntryReader::new(entry, stream) };
+            let mut data = Data { run: self, entry, reader: EntryReader::new(entry, stream) };
+            self.tell(entry, EntryEvent::Started);
             self.note(entry, data.reach_start().and_then(|()| visitor(entry, &mut data)));
             stream = data.reader.into_stream();
+        }
+    }
+
+    pub(super) fn tell(&self, entry: Entry, event: EntryEvent) {
+        if let Some(observer) = &self.options.observer {
+            observer(entry, event);
         }
     }
 
@@ -133,6 +142,7 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn note_skipped(&self, entry: Entry) {
+        self.tell(entry, EntryEvent::Skipped);
         lock(&self.exceptions).insert(entry.index(), None);
     }
 
@@ -171,6 +181,7 @@ fn total_work(jobs: &[Job]) -> u64 {
 /// The data of the entry being visited.
 pub(super) struct Data<'a> {
     run: &'a Run<'a>,
+    entry: Entry<'a>,
     reader: EntryReader<'a>,
 }
 
@@ -181,9 +192,20 @@ impl Data<'_> {
             let skipped = self.reader.skip_to_start()?;
             self.run.advance(skipped)?;
             if skipped == 0 {
-                return self.reader.next_bytes().map(drop);
+                break;
             }
         }
+        match self.reader.next_bytes().map(drop) {
+            // The visitor meets the same error, once it has made the file.
+            Err(error) if self.salvage(&error).is_some_and(|bytes| !bytes.is_empty()) => Ok(()),
+            result => result,
+        }
+    }
+
+    /// If the file is to be kept after `error`, the last bytes that were decoded for it.
+    pub(super) fn salvage(&mut self, error: &Error) -> Option<&[u8]> {
+        let is_damage = matches!(error.kind(), ErrorKind::Format(_));
+        (is_damage && self.run.options.keeps_damaged_files).then(|| self.reader.held_back())
     }
 
     pub(super) fn for_each_piece(
@@ -194,9 +216,11 @@ impl Data<'_> {
             let piece = self.reader.next_bytes()?;
             let count = piece.len();
             if count == 0 {
+                self.run.tell(self.entry, EntryEvent::Finished);
                 return Ok(());
             }
             take(piece)?;
+            self.run.tell(self.entry, EntryEvent::Data(piece));
             self.reader.consume(count);
             self.run.advance(count)?;
         }

@@ -5,7 +5,8 @@ use lzmakit_stream::ErrorKind as FormatKind;
 use super::Place;
 use crate::{ArchiveOptions, Error, ErrorKind, Result};
 
-/// From this size on the system is asked first, since a failed allocation ends the process.
+/// A table of this size or more is first tried with a fallible allocation, since an ordinary one
+/// that fails ends the process.
 const PROBED_SIZE: u64 = 1 << 20;
 
 fn system_grants(bytes: u64) -> bool {

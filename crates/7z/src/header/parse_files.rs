@@ -50,7 +50,7 @@ impl<'a> Columns<'a> {
         self.get(tag).map_or(Ok(Bits::All(false)), |mut column| column.bits(count))
     }
 
-    /// Records that know only what they hold.
+    /// A record for each entry with its kind of content, and no name, time or attributes yet.
     fn blank_records(&self, count: usize, spans: &[Span]) -> Result<Vec<Record>> {
         let is_empty = self.flags(tag::EMPTY_STREAMS, count)?;
         let empty_count = (0..count).filter(|&index| is_empty.get(index)).count();

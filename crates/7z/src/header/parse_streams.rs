@@ -122,7 +122,8 @@ fn parse_folder(cursor: &mut Cursor, packs: &mut vec::IntoIter<Pack>) -> Result<
     Ok(Folder { coders, root, packs, crc: None, entry_count: 1 })
 }
 
-/// Ends, because no output is used twice and the root's is not used at all.
+/// The recursion ends: no output is used twice and the root's is not used at all, so no cycle can
+/// be reached from the root.
 fn count_reachable(coders: &[Coder], from: usize) -> usize {
     let below = coders[from].inputs.iter().map(|feed| match *feed {
         Feed::Coder(coder) => count_reachable(coders, coder),
@@ -163,7 +164,7 @@ fn parse_spans(cursor: &mut Cursor, folders: &mut [Folder]) -> Result<Vec<Span>>
     for folder in folders.iter_mut() {
         let count = if has_counts { cursor.number()? } else { folder.entry_count as u64 };
         total = total.saturating_add(count);
-        // A count that this cuts is refused with the total.
+        // A count too large for `usize` is cut here, but the check of the total refuses it below.
         folder.entry_count = count as usize;
     }
     cursor.budget.table::<Span>(total)?;

@@ -75,13 +75,22 @@ impl Attributes {
     pub(crate) const READ_ONLY: u32 = 0x01;
     pub(crate) const HAS_UNIX_MODE: u32 = 0x8000;
     pub(crate) const UNIX_SYMLINK: u32 = 0o120_000;
+    #[cfg(any(unix, feature = "encoder"))]
+    pub(crate) const UNIX_FILE: u32 = 0o100_000;
+    #[cfg(any(unix, feature = "encoder"))]
+    pub(crate) const UNIX_DIRECTORY: u32 = 0o040_000;
     const UNIX_FILE_TYPE: u32 = 0o170_000;
 
     pub(crate) fn unix_mode(self) -> Option<u32> {
         (self.0 & Self::HAS_UNIX_MODE != 0).then_some(self.0 >> 16)
     }
 
+    /// The Unix mode, if it has this type of file.
+    pub(crate) fn unix_mode_of_type(self, file_type: u32) -> Option<u32> {
+        self.unix_mode().filter(|mode| mode & Self::UNIX_FILE_TYPE == file_type)
+    }
+
     pub(crate) fn is_symlink(self) -> bool {
-        self.unix_mode().is_some_and(|mode| mode & Self::UNIX_FILE_TYPE == Self::UNIX_SYMLINK)
+        self.unix_mode_of_type(Self::UNIX_SYMLINK).is_some()
     }
 }

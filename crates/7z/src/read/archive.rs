@@ -116,6 +116,13 @@ impl Archive {
         self.header().folders.len()
     }
 
+    /// Every method in the archive as 7-Zip lists them, such as `LZMA2:24 BCJ 7zAES`. LZMA and LZMA2
+    /// have their largest dictionary.
+    pub fn methods(&self) -> String {
+        let coders = self.header().folders.iter().flat_map(|folder| &folder.coders);
+        crate::method::summarize(coders.map(|coder| &coder.coding))
+    }
+
     /// The count of volumes, if it was opened by a `.001`.
     pub fn volume_count(&self) -> Option<usize> {
         self.volume_count

@@ -38,7 +38,8 @@ impl Resources {
     pub(super) fn decode(&self, folder: &Folder, threads: Threads, memory: u64) -> Result<Stage> {
         let need = memory_usage(folder);
         Limits::NONE.with_memory(memory).allow_memory(need)?;
-        // No method doubles its data. Nested coders could otherwise work for ever on a few bytes.
+        // No method doubles the size of its input, so a larger inner stream is damage. Without this
+        // check, nested coders could work for ever on a few bytes.
         let ceiling = folder.size().saturating_mul(2).saturating_add(1 << 20);
         if folder.coders.iter().any(|coder| coder.size > ceiling) {
             let detail = "a stream inside a block is far larger than the block";
@@ -55,7 +56,7 @@ pub(crate) fn memory_usage(folder: &Folder) -> u64 {
         let state = match coder.coding.id {
             MethodId::LZMA => lzma_options(coder).map(|it| RawDecoder::memory_usage(&it)),
             MethodId::LZMA2 => lzma2_options(coder).map(|it| Lzma2Decoder::memory_usage(&it)),
-            _ => foreign::memory_usage(&coder.coding),
+            _ => foreign::memory_usage(coder),
         };
         state.unwrap_or(0) + (coder.inputs.len() as u64 + 1) * buffer_size(coder.size) as u64
     };
@@ -146,7 +147,7 @@ impl Builder<'_> {
                     options,
                 )?))
             }
-            _ => foreign::decoder(coding, self.buffered(input)?, offset),
+            _ => foreign::decoder(coder, self.buffered(input)?, offset),
         }
     }
 

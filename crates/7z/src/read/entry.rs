@@ -50,6 +50,12 @@ impl<'a> Entry<'a> {
         &self.record().name.text
     }
 
+    /// The name, or for an entry without one the name that it is extracted to.
+    #[doc(hidden)]
+    pub fn name_or_default(self) -> &'a str {
+        if self.name().is_empty() { &self.archive.default_name } else { self.name() }
+    }
+
     /// What it stands for.
     pub fn kind(self) -> EntryKind {
         let record = self.record();
@@ -133,7 +139,7 @@ impl<'a> Entry<'a> {
         let Some(span) = self.record().span() else { return Ok(EntryReader::new(self, None)) };
         let options = &self.archive.resources.options;
         crate::allow_output(options.limits(), span.offset + span.size)
-            .map_err(|e| self.blame(e))?;
+            .map_err(|e| self.explain(e))?;
         let is_before =
             |kept: &FolderStream| kept.folder == span.folder && kept.position <= span.offset;
         let kept = lock(&self.archive.kept_stream).take();
@@ -154,7 +160,7 @@ impl<'a> Entry<'a> {
     }
 
     /// An error from decoding, as it concerns this entry.
-    pub(crate) fn blame(self, error: Error) -> Error {
+    pub(crate) fn explain(self, error: Error) -> Error {
         let error = if self.is_encrypted() { error.under_encryption() } else { error };
         error.for_entry(self.name())
     }
@@ -190,7 +196,7 @@ impl<'a> EntryReader<'a> {
     /// Passes over some of what comes before the entry, and returns how much: zero once there.
     pub(crate) fn skip_to_start(&mut self) -> Result<usize> {
         let Some(stream) = &mut self.stream else { return Ok(0) };
-        stream.skip_towards(self.span.offset).map_err(|error| self.entry.blame(error))
+        stream.skip_towards(self.span.offset).map_err(|error| self.entry.explain(error))
     }
 
     /// As `fill_buf`, with this crate's error.
@@ -199,16 +205,24 @@ impl<'a> EntryReader<'a> {
         let (position, end) = (stream.position, span.offset + span.size);
         let bytes = match end - position {
             0 => &[],
-            left => stream.peek(left).map_err(|error| entry.blame(error))?,
+            left => stream.peek(left).map_err(|error| entry.explain(error))?,
         };
         crc.update(&bytes[(*checked - position) as usize..]);
         *checked = position + bytes.len() as u64;
         if *checked == end && crate::crc_differs(crc.finish(), span.crc) {
             let offset = entry.folder().map_or(0, |folder| folder.packs[0].offset);
             let detail = "the data does not match its CRC";
-            return Err(entry.blame(Error::format(ErrorKind::CheckMismatch, detail, offset)));
+            return Err(entry.explain(Error::format(ErrorKind::CheckMismatch, detail, offset)));
         }
         Ok(bytes)
+    }
+
+    /// The bytes that [`next_bytes`](Self::next_bytes) held back because the CRC is wrong.
+    pub(crate) fn held_back(&mut self) -> &[u8] {
+        let Some(stream) = self.stream.as_mut().filter(|it| it.position < self.checked) else {
+            return &[];
+        };
+        stream.peek(self.checked - stream.position).unwrap_or_default()
     }
 
     pub(crate) fn into_stream(mut self) -> Option<FolderStream> {
@@ -238,7 +252,8 @@ impl Read for EntryReader<'_> {
 
 impl Drop for EntryReader<'_> {
     fn drop(&mut self) {
-        // Damage is kept too, so that the entries after it fail at once. I/O is tried again.
+        // A stream that met damage is kept too, so that later entries fail without decoding it all
+        // again. One that met an I/O error is dropped, since another try may succeed.
         if let Some(stream) = self.stream.take().filter(|stream| !stream.has_failed_in_io()) {
             *lock(&self.entry.archive.kept_stream) = Some(stream);
         }

@@ -9,16 +9,16 @@ use crate::{Error, ErrorKind, Result};
 /// What a stage may put out after the size that the header gives it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Tail {
-    /// Nothing: it knows its own end, and must agree.
+    /// Nothing: the method marks its own end, which must be at that size.
     Refused,
-    /// Padding or noise, as it does not know its end.
+    /// Anything: the method does not mark its end, and goes on to decode padding.
     Ignored,
 }
 
 /// Holds a stage to its size and CRC, and gives its errors their place in the archive.
 ///
-/// A fault at the very end takes the place of the last byte. So nobody gets all the bytes
-/// without the verdict, and entries that end earlier are still whole.
+/// If the size or the CRC is wrong at the end, the last byte is withheld and the error returned in
+/// its place. So a reader of all the bytes sees the error, and entries that end earlier are whole.
 pub(super) struct Exact {
     stage: Stage,
     left: u64,
@@ -89,7 +89,8 @@ impl Read for Exact {
     }
 }
 
-/// Errors from the stages below carry an [`Error`]. Any other is a foreign decoder's verdict.
+/// Errors from the stages below carry an [`Error`]. Any other comes from the decoder of
+/// another crate, and means that its input is damaged.
 pub(super) fn place_foreign(error: io::Error, offset: u64) -> Error {
     error.downcast().unwrap_or_else(|error| match error.kind() {
         io::ErrorKind::OutOfMemory => Error::new(ErrorKind::Limit, "out of memory"),

@@ -26,18 +26,18 @@ impl Chunk {
     }
 }
 
-enum Supply {
+enum Decoder {
     Direct(Stage),
     #[cfg(feature = "threads")]
     Ahead(ReadAhead),
     Failed(Error),
 }
 
-/// A folder being decoded from front to back. Errors latch.
+/// A folder being decoded from front to back. After an error, every call repeats it.
 pub(crate) struct FolderStream {
     pub(super) folder: usize,
     pub(super) position: u64,
-    supply: Supply,
+    decoder: Decoder,
     chunk: Chunk,
 }
 
@@ -45,7 +45,7 @@ impl FolderStream {
     /// Starts a folder, with a share of the archive's threads and memory.
     pub(crate) fn new(archive: &Archive, index: usize, threads: Threads, memory: u64) -> Self {
         let (resources, folder) = (&archive.resources, &archive.header().folders[index]);
-        let direct = |stage| (Supply::Direct(stage), Chunk::new(buffer_size(folder.size())));
+        let direct = |stage| (Decoder::Direct(stage), Chunk::new(buffer_size(folder.size())));
         #[cfg(feature = "threads")]
         let started = match memory.checked_sub(ReadAhead::MEMORY_USAGE) {
             Some(rest)
@@ -54,35 +54,35 @@ impl FolderStream {
                     && rest >= super::memory_usage(folder) =>
             {
                 let ahead = resources.decode(folder, threads, rest).map(ReadAhead::new);
-                ahead.map(|(ahead, chunk)| (Supply::Ahead(ahead), chunk))
+                ahead.map(|(ahead, chunk)| (Decoder::Ahead(ahead), chunk))
             }
             _ => resources.decode(folder, threads, memory).map(direct),
         };
         #[cfg(not(feature = "threads"))]
         let started = resources.decode(folder, threads, memory).map(direct);
-        let (supply, chunk) = started.unwrap_or_else(|e| (Supply::Failed(e), Chunk::default()));
-        Self { folder: index, position: 0, supply, chunk }
+        let (decoder, chunk) = started.unwrap_or_else(|e| (Decoder::Failed(e), Chunk::default()));
+        Self { folder: index, position: 0, decoder, chunk }
     }
 
     pub(super) fn has_failed_in_io(&self) -> bool {
-        matches!(&self.supply, Supply::Failed(error) if error.io_error().is_some())
+        matches!(&self.decoder, Decoder::Failed(error) if error.io_error().is_some())
     }
 
     /// The next bytes: at least one and at most `most`, which must not reach past the folder.
     pub(crate) fn peek(&mut self, most: u64) -> Result<&[u8]> {
         if self.chunk.waiting.is_empty() {
-            self.refill().inspect_err(|error| self.supply = Supply::Failed(error.clone()))?;
+            self.refill().inspect_err(|error| self.decoder = Decoder::Failed(error.clone()))?;
         }
         let waiting = &self.chunk.buffer[self.chunk.waiting.clone()];
         Ok(&waiting[..most.min(waiting.len() as u64) as usize])
     }
 
     fn refill(&mut self) -> Result<()> {
-        match &mut self.supply {
-            Supply::Direct(stage) => self.chunk.refill(stage)?,
+        match &mut self.decoder {
+            Decoder::Direct(stage) => self.chunk.refill(stage)?,
             #[cfg(feature = "threads")]
-            Supply::Ahead(ahead) => ahead.refill(&mut self.chunk)?,
-            Supply::Failed(error) => return Err(error.clone()),
+            Decoder::Ahead(ahead) => ahead.refill(&mut self.chunk)?,
+            Decoder::Failed(error) => return Err(error.clone()),
         }
         if self.chunk.waiting.is_empty() {
             return Err(Error::format(ErrorKind::Corrupt, "a block ends before its entries", 0));

@@ -9,6 +9,8 @@ mod folder_stream;
 mod foreign;
 mod locate;
 mod options;
+#[cfg(feature = "ppmd")]
+mod ppmd;
 #[cfg(feature = "threads")]
 mod read_ahead;
 mod source;

@@ -1,7 +1,7 @@
 use std::fs::{self, File};
 use std::io::{self, Cursor, Read, Seek, Write};
 
-use super::{ArchiveWriter, DiskEntry, Filtering, order};
+use super::{ArchiveWriter, DiskEntry, Filtering, NewEntry, order};
 use crate::{EntryKind, Error, Result};
 
 impl<W: Write + Seek> ArchiveWriter<W> {
@@ -9,7 +9,8 @@ impl<W: Write + Seek> ArchiveWriter<W> {
     /// by filter, then by extension unless samples compress better without that, then by name. It
     /// does not look inside directories.
     ///
-    /// Returns an error for each file that could not be opened, and was left out.
+    /// Returns an error for each file that was left out: it could not be opened, or its name was
+    /// refused.
     ///
     /// ```no_run
     /// use std::fs::{self, File};
@@ -38,7 +39,8 @@ impl<W: Write + Seek> ArchiveWriter<W> {
             .filter_map(|file| file.entry.size_hint)
             .for_each(|size| self.packer.expect(size));
 
-        // A file that wants a filter is put off, so that the others are opened only once.
+        // A file's filter is known only once it is open. Those that need one are put off and opened
+        // again later, so that they share a block and all the others are opened only once.
         let (mut left_out, mut put_off) = (Vec::new(), Vec::<(Filtering, Vec<DiskEntry>)>::new());
         for file in files {
             let Ok(mut data) = self.open_file(&file).map_err(|error| left_out.push(error)) else {
@@ -46,7 +48,7 @@ impl<W: Write + Seek> ArchiveWriter<W> {
             };
             let filtering = self.choose_filter(&file.entry);
             if filtering == Filtering::None || filtering == self.options.filtering() {
-                self.latching(|writer| writer.append(file.entry, filtering, &mut data))?;
+                self.append_file(file.entry, filtering, &mut data)?;
             } else if let Some((_, group)) = put_off.iter_mut().find(|(it, _)| *it == filtering) {
                 group.push(file);
             } else {
@@ -54,24 +56,33 @@ impl<W: Write + Seek> ArchiveWriter<W> {
             }
         }
         for (filtering, mut group) in put_off {
-            // Each of these ends its block.
+            // A file whose size would misalign the next one's code ends its block, so those go last.
             group.sort_by_key(|file| filtering.misaligns_after(file.entry.size_hint.unwrap_or(0)));
             for file in group {
                 match self.open_file(&file) {
-                    Ok(mut data) => {
-                        self.latching(|it| it.append(file.entry, filtering, &mut data))?
-                    }
+                    Ok(mut data) => self.append_file(file.entry, filtering, &mut data)?,
                     Err(error) => left_out.push(error),
                 }
             }
         }
-        self.latching(|_| Ok(())).map(|()| left_out)
+        self.unless_failed(|_| Ok(())).map(|()| left_out)
+    }
+
+    fn append_file(
+        &mut self,
+        entry: NewEntry,
+        filtering: Filtering,
+        data: &mut dyn Read,
+    ) -> Result<()> {
+        self.announce(&entry);
+        self.unless_failed(|writer| writer.append(entry, filtering, data))
     }
 
     /// Reads the start of the file, and returns the rest.
     fn open_file(&mut self, DiskEntry { entry, path }: &DiskEntry) -> Result<Box<dyn Read>> {
+        self.names.check(entry.name())?;
         let opened = match entry.kind() {
-            EntryKind::Directory => Ok(Box::new(io::empty()) as Box<dyn Read>),
+            EntryKind::Directory | EntryKind::Anti => Ok(Box::new(io::empty()) as Box<dyn Read>),
             EntryKind::Symlink => fs::read_link(path).map(|target| {
                 let mut bytes = target.into_os_string().into_encoded_bytes();
                 let separators = bytes.iter_mut().filter(|byte| cfg!(windows) && **byte == b'\\');

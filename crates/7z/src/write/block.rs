@@ -2,12 +2,13 @@
 
 use std::io::{Seek, Write};
 
-use lzmakit_filters::{Bcj2Encoder, ByteSwap, Chain, Convert};
+use lzmakit_filters::{Bcj2Encoder, Convert};
 use lzmakit_stream::Input;
 
 use super::Filtering;
-use super::compressor::Role;
-use super::packer::{Packed, Packer};
+use super::chains::StreamKind;
+use super::output::Packed;
+use super::packer::Packer;
 use crate::Result;
 use crate::header::{Coder, Feed, Folder, Pack};
 use crate::method::{Coding, MethodId};
@@ -19,7 +20,7 @@ enum Stage {
 }
 
 /// What is known of a block before its streams are written.
-pub(super) struct Outline {
+pub(super) struct BlockInfo {
     /// Never [`Filtering::Auto`].
     pub(super) filtering: Filtering,
     pub(super) size: u64,
@@ -27,31 +28,29 @@ pub(super) struct Outline {
 }
 
 pub(super) struct OpenBlock {
-    pub(super) outline: Outline,
+    pub(super) info: BlockInfo,
     /// Of the first entry.
     pub(super) extension: String,
     stage: Stage,
-    role: Role,
+    kind: StreamKind,
     /// Bytes on their way through the filter.
     pending: Vec<u8>,
 }
 
 impl OpenBlock {
     pub(super) fn new(filtering: Filtering, extension: &str) -> Result<Self> {
-        let stage = match filtering {
-            Filtering::Auto | Filtering::None => Stage::None,
-            Filtering::Fixed(filter) => Stage::Convert(Box::new(Chain::new(&[filter])?)),
-            Filtering::Swap2 => Stage::Convert(Box::new(ByteSwap::Two)),
-            Filtering::Swap4 => Stage::Convert(Box::new(ByteSwap::Four)),
-            Filtering::Bcj2 => Stage::Bcj2(Box::default()),
+        let stage = match filtering.codec() {
+            Some(codec) => codec.converter()?.map_or(Stage::None, Stage::Convert),
+            None if filtering == Filtering::Bcj2 => Stage::Bcj2(Box::default()),
+            None => Stage::None,
         };
-        let role = if filtering.misaligns_after(1) { Role::Code } else { Role::Data };
-        let outline = Outline { filtering, size: 0, entry_count: 0 };
-        Ok(Self { outline, extension: extension.to_owned(), stage, role, pending: Vec::new() })
+        let kind = if filtering.misaligns_after(1) { StreamKind::Code } else { StreamKind::Data };
+        let info = BlockInfo { filtering, size: 0, entry_count: 0 };
+        Ok(Self { info, extension: extension.to_owned(), stage, kind, pending: Vec::new() })
     }
 
     pub(super) fn start_entry(&mut self, size: Option<u64>) {
-        self.outline.entry_count += 1;
+        self.info.entry_count += 1;
         if let Stage::Bcj2(encoder) = &mut self.stage {
             encoder.start_file(size);
         }
@@ -62,7 +61,7 @@ impl OpenBlock {
         bytes: &[u8],
         packer: &mut Packer<impl Write + Seek>,
     ) -> Result<()> {
-        self.outline.size += bytes.len() as u64;
+        self.info.size += bytes.len() as u64;
         self.filter(bytes, Input::Continues, packer)
     }
 
@@ -73,7 +72,7 @@ impl OpenBlock {
         packer: &mut Packer<impl Write + Seek>,
     ) -> Result<()> {
         let finished = match &mut self.stage {
-            Stage::None => return packer.push(self.role, bytes),
+            Stage::None => return packer.push(self.kind, bytes),
             Stage::Convert(converter) => {
                 self.pending.extend(bytes);
                 converter.encode(&mut self.pending, end)
@@ -83,23 +82,23 @@ impl OpenBlock {
                 self.pending.len()
             }
         };
-        packer.push(self.role, self.pending.drain(..finished).as_slice())
+        packer.push(self.kind, self.pending.drain(..finished).as_slice())
     }
 
-    pub(super) fn close(mut self, packer: &mut Packer<impl Write + Seek>) -> Result<Outline> {
+    pub(super) fn close(mut self, packer: &mut Packer<impl Write + Seek>) -> Result<BlockInfo> {
         self.filter(&[], Input::Ends, packer)?;
-        packer.end_stream(self.role, &[])?;
+        packer.end_stream(self.kind, &[])?;
         if let Stage::Bcj2(encoder) = self.stage {
             let sides = encoder.finish();
-            packer.end_stream(Role::Verbatim, &sides.flags)?;
-            packer.end_stream(Role::Addresses, &sides.calls)?;
-            packer.end_stream(Role::Addresses, &sides.jumps)?;
+            packer.end_stream(StreamKind::Flags, &sides.flags)?;
+            packer.end_stream(StreamKind::Calls, &sides.calls)?;
+            packer.end_stream(StreamKind::Jumps, &sides.jumps)?;
         }
-        Ok(self.outline)
+        Ok(self.info)
     }
 }
 
-impl Outline {
+impl BlockInfo {
     /// Takes the block's streams from `packed`. Packs and coders stand in 7-Zip's order, which
     /// libarchive depends on.
     pub(super) fn into_folder(self, packed: &mut impl Iterator<Item = Packed>) -> Folder {
@@ -107,7 +106,7 @@ impl Outline {
             packed.take(if self.filtering == Filtering::Bcj2 { 4 } else { 1 }).collect();
         let mut coders = Vec::new();
         let mut chain = |pack: usize| {
-            streams[pack].steps.iter().fold(Feed::Pack(pack), |feed, (coding, size)| {
+            streams[pack].coders.iter().fold(Feed::Pack(pack), |feed, (coding, size)| {
                 coders.push(Coder { coding: coding.clone(), inputs: vec![feed], size: *size });
                 Feed::Coder(coders.len() - 1)
             })
@@ -119,11 +118,8 @@ impl Outline {
             vec![chain(0)]
         };
         let last = match self.filtering {
-            Filtering::Fixed(filter) => Coding::for_filter(filter),
             Filtering::Bcj2 => Some(Coding::plain(MethodId::BCJ2)),
-            Filtering::Swap2 => Some(Coding::plain(MethodId::SWAP2)),
-            Filtering::Swap4 => Some(Coding::plain(MethodId::SWAP4)),
-            Filtering::Auto | Filtering::None => None,
+            other => other.codec().and_then(|codec| codec.filter_coding()),
         };
         coders.extend(last.map(|coding| Coder { coding, inputs, size: self.size }));
         // A header stores no offsets but the first.

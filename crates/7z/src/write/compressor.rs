@@ -1,177 +1,195 @@
-//! Compresses one stream after another, a slice at a time.
+//! Compresses one stream after another through the block encoder that all formats share.
 
-use lzmakit_lzma_core::{Ending, Level, LzmaOptions, Properties, RawEncoder};
-use lzmakit_lzma2::{Lzma2Encoder, dictionary_size_from_byte, dictionary_size_to_byte};
-use lzmakit_stream::{Encode, Flush, Result, Status};
+use std::mem;
+use std::sync::Arc;
 
-use super::{Method, WriterOptions};
-use crate::method::{Coding, MethodId};
+use lzmakit_blocks::encode::{
+    BlockBudget, BlockEncoder, BlockFormat, BlockOutput, BlockPlan, BlockSize, BlockWriter,
+};
+use lzmakit_stream::{Encode, Flush, Result, Status, Threads};
 
+use super::chains::{Chain, Chains, StreamKind};
+use super::part_writer::{PartSettings, PartSummary, PartWriter};
+use super::{Codec, WriterOptions};
+
+/// The most bytes in a [`Slice`].
+pub(super) const SLICE_SIZE: usize = 1 << 20;
 const OUTPUT_STEP: usize = 64 << 10;
-const LZMA2_END: u8 = 0;
 
-/// What a stream holds, which decides how it is compressed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    Data,
-    /// Data after a branch filter other than x86's. In LZMA it gets an end marker, without which
-    /// libarchive never flushes the filter.
-    Code,
-    /// The targets of calls or of jumps, from BCJ2.
-    Addresses,
-    Header,
-    /// Bytes that go out as they are.
-    Verbatim,
-}
-
-impl Role {
-    /// Whether it is coded by the method that the options name.
-    pub(super) fn is_main(self) -> bool {
-        matches!(self, Self::Data | Self::Code)
-    }
-}
-
-/// What ends with a [`Slice`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ends {
-    Nothing,
-    /// A part of an LZMA2 stream that is coded on its own.
-    Piece,
-    Stream,
-}
-
+/// The next bytes of a stream.
 pub(super) struct Slice {
-    pub(super) role: Role,
+    pub(super) chain: Arc<Chain>,
     pub(super) bytes: Vec<u8>,
-    pub(super) ends: Ends,
+    pub(super) is_last: bool,
 }
 
+/// The next bytes of output, which may belong to any streams up to the latest.
+#[derive(Default)]
 pub(super) struct Compressed {
     pub(super) bytes: Vec<u8>,
-    /// The size of the slice that they came from.
-    pub(super) read: usize,
-    pub(super) role: Role,
-    pub(super) ends: Ends,
-    /// What an LZMA encoder has settled on.
-    pub(super) properties: Option<Properties>,
+    /// The parts that end within `bytes`.
+    pub(super) parts: Vec<PartSummary>,
+    /// The input that has been compressed since the last output.
+    pub(super) read: u64,
 }
 
-/// The method and the encoder's options for each [`Role`].
-#[derive(Clone)]
-pub(super) struct Recipes {
-    pub(super) method: Method,
-    pub(super) data: LzmaOptions,
+/// How the threads and the memory are divided.
+#[derive(Clone, Copy)]
+pub(super) struct Budgets {
+    pub(super) long_streams: BlockBudget,
+    /// Streams of one slice are too short for threads inside them, but cheap to run side by side.
+    /// `None` if the other budget runs as many at once.
+    short_streams: Option<BlockBudget>,
+    /// What is left under the memory limit.
+    pub(super) spare_memory: u64,
 }
 
-impl Recipes {
-    pub(super) fn new(options: &WriterOptions) -> Self {
-        Self { method: options.method(), data: options.lzma().clone() }
-    }
-
-    fn get(&self, role: Role) -> Result<(Method, LzmaOptions)> {
-        let lzma = |level, dictionary_size, properties| {
-            let options = LzmaOptions::new(level).with_threads(self.data.threads());
-            (
-                Method::Lzma,
-                options.with_dictionary_size(dictionary_size).with_properties(properties),
-            )
+impl Budgets {
+    /// Uses fewer threads under a memory limit, and fails if even one is over it.
+    pub(super) fn new(options: &WriterOptions) -> Result<Self> {
+        let (threads, limit) = (options.lzma().threads(), options.lzma().memory_limit());
+        let data = Chains::new(options, Threads::ONE)?.get(StreamKind::Data).clone();
+        let threads = if data.is_stored() { Threads::ONE } else { threads };
+        let writer_memory = |threads| Chains::new(options, threads)?.memory_usage();
+        let parts = data.part_size.map_or(BlockSize::Unbounded, BlockSize::Streamed);
+        let per_part = match (&data.codecs[..], data.part_size) {
+            ([Codec::Lzma2(lzma)], Some(size)) => lzma.threads_per_block(size),
+            _ => Threads::ONE,
         };
-        Ok(match role {
-            Role::Data | Role::Code => (self.method, self.data.clone()),
-            // Each is four bytes, so a byte's place in it says more than the byte before.
-            Role::Addresses => lzma(self.data.level(), 1 << 20, Properties::new(0, 2, 2)?),
-            Role::Header => {
-                let dictionary_size = self.data.dictionary_size().clamp(1 << 20, 16 << 20);
-                lzma(Level::DEFAULT, dictionary_size, Properties::DEFAULT)
-            }
-            Role::Verbatim => (Method::Copy, LzmaOptions::default()),
-        })
-    }
+        let long_streams =
+            match BlockBudget::fit_filling_blocks(threads, limit, parts, per_part, writer_memory) {
+                // The limit is on the encoders: one that fits it runs, whatever its buffers add.
+                Err(_) if writer_memory(Threads::ONE)? <= limit => {
+                    BlockBudget { threads: Threads::ONE, blocks: Threads::ONE, memory: limit }
+                }
+                fitted => fitted?,
+            };
 
-    /// How a header names the coder of a stream of `size` bytes; `None` if there is none.
-    pub(super) fn coding(&self, last: &Compressed, size: u64) -> Result<Option<Coding>> {
-        let (method, options) = self.get(last.role)?;
-        // The data's size, rounded up to 2^n or 3 * 2^n: some readers take no other dictionary.
-        let needed = size.min(options.dictionary_size().into()) as u32;
-        let byte = dictionary_size_to_byte(needed);
-        Ok(match method {
-            Method::Copy => (last.role != Role::Verbatim).then(|| Coding::plain(MethodId::COPY)),
-            Method::Lzma2 => Some(Coding { id: MethodId::LZMA2, properties: vec![byte] }),
-            Method::Lzma => {
-                let dictionary = dictionary_size_from_byte(byte).unwrap_or(needed).to_le_bytes();
-                let model = last.properties.unwrap_or_default().to_byte();
-                Some(Coding {
-                    id: MethodId::LZMA,
-                    properties: [&[model][..], &dictionary].concat(),
-                })
-            }
-        })
+        let spare_memory = limit.saturating_sub(long_streams.memory);
+        let each = writer_memory(long_streams.threads)? + 5 * SLICE_SIZE as u64;
+        let count = (spare_memory / each).min(long_streams.threads.get() as u64);
+        let short_streams = (count > long_streams.blocks.get() as u64).then(|| BlockBudget {
+            blocks: Threads::new(count as usize),
+            memory: count * each,
+            ..long_streams
+        });
+        let spare_memory = spare_memory - short_streams.map_or(0, |budget| budget.memory);
+        Ok(Self { long_streams, short_streams, spare_memory })
     }
 }
 
-enum Encoder {
-    Copy,
-    Lzma(Box<RawEncoder>),
-    Lzma2(Box<Lzma2Encoder>),
+/// A row of streams as a [`BlockFormat`]: nothing stands between them.
+#[derive(Default)]
+struct Streams {
+    /// For the next part of the open stream.
+    next: Option<PartSettings>,
+    finished: Vec<PartSummary>,
+}
+
+impl BlockFormat for Streams {
+    type Writer = PartWriter;
+
+    const NEEDS_A_BLOCK: bool = false;
+
+    fn begin_stream(&mut self, _: &mut Vec<u8>) {}
+
+    fn plan(&mut self, _: u64) -> BlockPlan<PartSettings> {
+        let next = self.next.as_mut().expect("input comes only while a stream is open");
+        let (settings, size) = (next.clone(), next.chain.part_size.unwrap_or(u64::MAX));
+        next.offset = next.offset.saturating_add(size);
+        BlockPlan { size, can_sync: false, settings }
+    }
+
+    fn record(&mut self, summary: PartSummary) -> Result<()> {
+        self.finished.push(summary);
+        Ok(())
+    }
+
+    fn end_stream(&mut self, _: &mut Vec<u8>) {}
 }
 
 pub(super) struct Compressor {
-    recipes: Recipes,
-    /// Kept from stream to stream while the role stays, for its allocations.
-    current: Option<(Role, Encoder)>,
+    /// The one for long streams, and the one for short streams if they have a budget of their own.
+    /// Only the current one has parts in flight, which keeps the output in order.
+    encoders: Vec<BlockEncoder<Streams>>,
+    current: usize,
+    /// The sum of [`Compressed::read`] so far.
+    reported: u64,
     scratch: Vec<u8>,
 }
 
 impl Compressor {
-    pub(super) fn new(recipes: Recipes) -> Self {
-        Self { recipes, current: None, scratch: vec![0; OUTPUT_STEP] }
+    pub(super) fn new(budgets: Budgets) -> Self {
+        let budgets = [budgets.long_streams].into_iter().chain(budgets.short_streams);
+        let encoders = budgets.map(|budget| BlockEncoder::new(Streams::default(), budget));
+        Self {
+            encoders: encoders.collect(),
+            current: 0,
+            reported: 0,
+            scratch: vec![0; OUTPUT_STEP],
+        }
     }
 
-    pub(super) fn compress(&mut self, Slice { role, bytes, ends }: Slice) -> Result<Compressed> {
-        let kept = self.current.take().filter(|(kept_role, _)| *kept_role == role);
-        let mut encoder = kept.map_or_else(|| self.encoder(role), |(_, encoder)| Ok(encoder))?;
-        let (read, mut properties) = (bytes.len(), None);
-        let bytes = match (&mut encoder, ends) {
-            (Encoder::Copy, _) => bytes,
-            (Encoder::Lzma(lzma), Ends::Nothing) => self.run(lzma, &bytes, Flush::None)?,
-            (Encoder::Lzma2(lzma2), Ends::Nothing) => self.run(lzma2, &bytes, Flush::None)?,
-            (Encoder::Lzma(lzma), _) => {
-                let output = self.run(lzma, &bytes, Flush::Finish)?;
-                properties = lzma.properties();
-                lzma.reset();
-                output
+    /// Takes a slice. Without one, it finishes every stream that has ended; none may be open.
+    pub(super) fn compress(&mut self, slice: Option<Slice>) -> Result<Compressed> {
+        let mut output = Compressed::default();
+        match slice {
+            Some(slice) => self.take(slice, &mut output)?,
+            None => self.run(&[], Flush::Block, &mut output)?,
+        }
+        let read = self.encoders.iter().map(|encoder| encoder.progress().get().0).sum();
+        output.read = read - mem::replace(&mut self.reported, read);
+        Ok(output)
+    }
+
+    fn take(
+        &mut self,
+        Slice { chain, bytes, is_last }: Slice,
+        output: &mut Compressed,
+    ) -> Result<()> {
+        if self.streams().next.is_none() {
+            let stream_size = is_last.then_some(bytes.len() as u64);
+            let settings = PartSettings { chain, offset: 0, stream_size };
+            let chosen = if is_last { self.encoders.len() - 1 } else { 0 };
+            if chosen != self.current || bytes.is_empty() {
+                self.run(&[], Flush::Block, output)?;
             }
-            (Encoder::Lzma2(lzma2), _) => {
-                // A piece is a stream without its end, so any encoder can take the next one.
-                let mut output = self.run(lzma2, &bytes, Flush::Finish)?;
-                output.pop_if(|last| ends == Ends::Piece && *last == LZMA2_END);
-                lzma2.reset();
-                output
+            if bytes.is_empty() {
+                return write_empty(settings, output);
             }
-        };
-        self.current = Some((role, encoder));
-        Ok(Compressed { bytes, read, role, ends, properties })
+            self.current = chosen;
+            self.streams().next = Some(settings);
+        }
+        self.run(&bytes, Flush::None, output)?;
+        if is_last {
+            self.streams().next = None;
+            self.encoders[self.current].end_block_early();
+        }
+        Ok(())
     }
 
-    fn encoder(&self, role: Role) -> Result<Encoder> {
-        let (method, options) = self.recipes.get(role)?;
-        let ending = if role == Role::Code { Ending::Marker } else { Ending::NoMarker };
-        Ok(match method {
-            Method::Copy => Encoder::Copy,
-            Method::Lzma => Encoder::Lzma(Box::new(RawEncoder::new(&options, ending)?)),
-            Method::Lzma2 => Encoder::Lzma2(Box::new(Lzma2Encoder::new(&options)?)),
-        })
+    fn streams(&mut self) -> &mut Streams {
+        self.encoders[self.current].format_mut()
     }
 
-    fn run(&mut self, encoder: &mut dyn Encode, mut input: &[u8], flush: Flush) -> Result<Vec<u8>> {
-        let mut output = Vec::new();
+    fn run(&mut self, mut input: &[u8], flush: Flush, output: &mut Compressed) -> Result<()> {
         loop {
-            let step = encoder.encode(input, &mut self.scratch, flush);
+            let step = self.encoders[self.current].encode(input, &mut self.scratch, flush);
             input = &input[step.read..];
-            output.extend(&self.scratch[..step.written]);
+            output.bytes.extend_from_slice(&self.scratch[..step.written]);
             if step.status? != Status::NeedsOutput {
-                return Ok(output);
+                output.parts.append(&mut self.streams().finished);
+                return Ok(());
             }
         }
     }
+}
+
+/// The block encoder starts no block without input, but BCJ2 needs its empty streams too.
+fn write_empty(settings: PartSettings, output: &mut Compressed) -> Result<()> {
+    let mut writer = PartWriter::default();
+    let mut bytes = BlockOutput::new(&mut output.bytes, Threads::ONE);
+    writer.begin(settings, &mut bytes)?;
+    output.parts.push(writer.end(&mut bytes)?);
+    Ok(())
 }

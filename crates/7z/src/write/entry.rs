@@ -6,8 +6,6 @@ use crate::{EntryKind, FileTime};
 
 const WINDOWS_DIRECTORY: u32 = 0x10;
 const WINDOWS_ARCHIVE: u32 = 0x20;
-const UNIX_FILE: u32 = 0o100_000;
-const UNIX_DIRECTORY: u32 = 0o040_000;
 
 /// The name and properties of an entry to be written. It has no time unless it is given one.
 ///
@@ -47,6 +45,15 @@ impl NewEntry {
     /// A symbolic link, whose data is its target.
     pub fn symlink(name: impl Into<String>) -> Self {
         Self::new(name.into(), EntryKind::Symlink).with_unix_mode(0o777)
+    }
+
+    /// Turns it into a note that this file or directory was deleted, for a differential backup.
+    /// Such an entry takes no data.
+    #[must_use]
+    pub fn into_anti(self) -> Self {
+        let content = Content::Anti { was_file: self.kind != EntryKind::Directory };
+        let record = Record { times: Times::default(), attributes: None, content, ..self.record };
+        Self { record, kind: EntryKind::Anti, size_hint: None }
     }
 
     /// An entry with the kind, the modification time, the permissions and the size of a file on
@@ -97,13 +104,21 @@ impl NewEntry {
         self
     }
 
+    /// Removes the permissions and the Windows attributes. A link keeps them, since they are what
+    /// marks it as one.
+    #[must_use]
+    pub fn without_attributes(mut self) -> Self {
+        self.record.attributes.take_if(|_| self.kind != EntryKind::Symlink);
+        self
+    }
+
     /// Sets the Unix permissions: the low twelve bits of `mode`. The file type follows the kind.
     #[must_use]
     pub fn with_unix_mode(mut self, mode: u32) -> Self {
         let (file_type, windows) = match self.kind {
-            EntryKind::Directory => (UNIX_DIRECTORY, WINDOWS_DIRECTORY),
+            EntryKind::Directory => (Attributes::UNIX_DIRECTORY, WINDOWS_DIRECTORY),
             EntryKind::Symlink => (Attributes::UNIX_SYMLINK, WINDOWS_ARCHIVE),
-            _ => (UNIX_FILE, WINDOWS_ARCHIVE),
+            _ => (Attributes::UNIX_FILE, WINDOWS_ARCHIVE),
         };
         let read_only = if mode & 0o222 == 0 { Attributes::READ_ONLY } else { 0 };
         let unix = (file_type | mode & 0o7777) << 16 | Attributes::HAS_UNIX_MODE;
@@ -137,10 +152,15 @@ impl NewEntry {
         self.size_hint
     }
 
-    /// An entry of an archive, to be packed anew.
-    pub(super) fn from_entry(entry: crate::Entry) -> Self {
-        let record = Record { content: Content::EmptyFile, ..entry.record().clone() };
-        Self { record, kind: EntryKind::File, size_hint: Some(entry.size()) }
+    /// The record of an entry with data in another archive, to be packed anew.
+    pub(super) fn from_record(record: Record) -> Self {
+        let size_hint = record.span().map(|span| span.size);
+        let record = Record { content: Content::EmptyFile, ..record };
+        Self { record, kind: EntryKind::File, size_hint }
+    }
+
+    pub(super) fn takes_data(&self) -> bool {
+        matches!(self.kind, EntryKind::File | EntryKind::Symlink)
     }
 
     /// What follows the last dot of the last component.

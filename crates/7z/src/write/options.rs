@@ -2,10 +2,9 @@ use lzmakit_filters::Filter;
 use lzmakit_lzma_core::{Level, LzmaOptions};
 use lzmakit_stream::Threads;
 
-use super::invalid_option;
 use super::order::Order;
+use super::{Codec, invalid_option};
 use crate::Result;
-use crate::method::Coding;
 use crate::password::Password;
 
 /// How data is compressed.
@@ -18,6 +17,12 @@ pub enum Method {
     Lzma,
     /// LZMA2, which also stores what does not compress, and decodes in parallel.
     Lzma2,
+    /// PPMd, with the feature `ppmd`. It suits prose, and decodes as slowly as it encodes.
+    Ppmd,
+    /// BZip2, with the feature `bzip2`.
+    Bzip2,
+    /// Deflate, with the feature `deflate`.
+    Deflate,
 }
 
 /// What data passes through before it is compressed.
@@ -41,7 +46,18 @@ pub enum Filtering {
 }
 
 impl Filtering {
-    /// Whether code that follows `size` bytes would stand where this filter does not look.
+    /// The same filter as a codec, if it is one with a single output.
+    pub(super) fn codec(self) -> Option<Codec> {
+        match self {
+            Self::Fixed(filter) => Some(Codec::Filter(filter)),
+            Self::Swap2 => Some(Codec::Swap2),
+            Self::Swap4 => Some(Codec::Swap4),
+            Self::Auto | Self::None | Self::Bcj2 => None,
+        }
+    }
+
+    /// Whether code that starts at offset `size` would be misaligned for this filter, which
+    /// converts only instructions at multiples of their size.
     pub(super) fn misaligns_after(self, size: u64) -> bool {
         let Self::Fixed(Filter::Branch { architecture, .. }) = self else { return false };
         !size.is_multiple_of(architecture.alignment().into())
@@ -60,6 +76,8 @@ const LEVELS: [(u32, u32); 9] = [
     (9, 28),
     (9 | Level::EXTREME_FLAG, 28),
 ];
+/// For each level from 0, as in 7-Zip.
+const PPMD_ORDERS: [u32; 10] = [3, 4, 4, 5, 5, 6, 8, 16, 24, 32];
 const FIRST_BCJ2_LEVEL: u32 = 8;
 
 /// How an [`ArchiveWriter`](crate::ArchiveWriter) packs. Values are checked when it is made.
@@ -74,7 +92,12 @@ pub struct WriterOptions {
     level: u32,
     method: Method,
     lzma: LzmaOptions,
+    /// If empty, the one that `method` stands for.
+    codecs: Vec<Codec>,
+    pub(super) bcj2_codecs: Option<[Vec<Codec>; 3]>,
+    lzma2_part_size: Option<u64>,
     filtering: Filtering,
+    avoided_filters: Vec<Filtering>,
     solid_size: Option<u64>,
     pub(super) solid_entries: u64,
     pub(super) splits_by_extension: bool,
@@ -82,6 +105,7 @@ pub struct WriterOptions {
     pub(super) password: Option<Password>,
     pub(super) encrypts_header: bool,
     pub(super) packs_header: bool,
+    pub(super) has_strict_names: bool,
 }
 
 impl WriterOptions {
@@ -94,7 +118,11 @@ impl WriterOptions {
             level,
             method: if level == 0 { Method::Copy } else { Method::Lzma2 },
             lzma: lzma.with_dictionary_size(1 << dictionary_log2),
+            codecs: Vec::new(),
+            bcj2_codecs: None,
+            lzma2_part_size: None,
             filtering: Filtering::Auto,
+            avoided_filters: Vec::new(),
             solid_size: None,
             solid_entries: u64::MAX,
             splits_by_extension: false,
@@ -102,13 +130,40 @@ impl WriterOptions {
             password: None,
             encrypts_header: false,
             packs_header: true,
+            has_strict_names: false,
         }
     }
 
-    /// Sets the method.
+    /// Sets the method, with the settings of the level.
     #[must_use]
     pub fn with_method(self, method: Method) -> Self {
-        Self { method, ..self }
+        Self { method, codecs: Vec::new(), ..self }
+    }
+
+    /// In place of the method, passes the filtered data through each of `codecs` in turn.
+    ///
+    /// ```
+    /// use lzmakit_7z::{Codec, WriterOptions};
+    ///
+    /// let for_prose = WriterOptions::default().with_codecs([Codec::Ppmd { order: 8, memory: 64 << 20 }]);
+    /// ```
+    #[must_use]
+    pub fn with_codecs(self, codecs: impl IntoIterator<Item = Codec>) -> Self {
+        Self { codecs: codecs.into_iter().collect(), ..self }
+    }
+
+    /// Sets the codecs for the further streams of [BCJ2](Filtering::Bcj2): the targets of calls,
+    /// the targets of jumps, and the flags. By default the first two get LZMA, and the last none.
+    #[must_use]
+    pub fn with_bcj2_codecs(self, calls_jumps_and_flags: [Vec<Codec>; 3]) -> Self {
+        Self { bcj2_codecs: Some(calls_jumps_and_flags), ..self }
+    }
+
+    /// Makes LZMA2 start with a new dictionary after every so many bytes, at least 64 KiB. Such
+    /// parts are encoded and decoded in parallel. The default is eight dictionaries, at least 4 MiB.
+    #[must_use]
+    pub fn with_lzma2_part_size(self, bytes: u64) -> Self {
+        Self { lzma2_part_size: Some(bytes), ..self }
     }
 
     /// Replaces the encoder's options, its threads and memory limit included. A block declares
@@ -134,6 +189,14 @@ impl WriterOptions {
     #[must_use]
     pub fn with_filtering(self, filtering: Filtering) -> Self {
         Self { filtering, ..self }
+    }
+
+    /// Keeps [`Filtering::Auto`] from choosing this filter, for readers that lack it. A delta filter
+    /// stands for every distance.
+    #[must_use]
+    pub fn with_avoided_filter(mut self, filtering: Filtering) -> Self {
+        self.avoided_filters.push(filtering);
+        self
     }
 
     /// Caps the bytes in a solid block; zero gives each entry its own. An entry is never divided.
@@ -185,6 +248,15 @@ impl WriterOptions {
         Self { packs_header: false, ..self }
     }
 
+    /// Refuses an entry whose name is absolute, has `..`, or is that of an earlier entry. Other
+    /// programs may extract those outside their target, or over one another.
+    ///
+    /// `\` counts as a separator, and `./a` as the same name as `a`.
+    #[must_use]
+    pub fn with_strict_names(self) -> Self {
+        Self { has_strict_names: true, ..self }
+    }
+
     /// The level that these options started from.
     pub const fn level(&self) -> u32 {
         self.level
@@ -193,6 +265,34 @@ impl WriterOptions {
     /// The method.
     pub const fn method(&self) -> Method {
         self.method
+    }
+
+    /// What the filtered data passes through: the codecs that were set, or else the method's.
+    pub fn codecs(&self) -> Vec<Codec> {
+        if !self.codecs.is_empty() {
+            return self.codecs.clone();
+        }
+        let level = self.level.min(9);
+        vec![match self.method {
+            Method::Copy => Codec::Copy,
+            Method::Lzma => Codec::Lzma(self.lzma.clone()),
+            Method::Lzma2 => Codec::Lzma2(self.lzma.clone()),
+            Method::Ppmd => {
+                Codec::Ppmd { order: PPMD_ORDERS[level as usize], memory: 1 << (level + 19) }
+            }
+            Method::Bzip2 => Codec::Bzip2 { level: (2 * level).clamp(2, 10) - 1 },
+            Method::Deflate => Codec::Deflate { level: (level + level / 5).min(9) },
+        }]
+    }
+
+    /// The largest window among the codecs; `None` if none of them compresses.
+    pub(super) fn window_size(&self) -> Option<u32> {
+        self.codecs().iter().filter_map(Codec::window_size).max()
+    }
+
+    pub(super) fn lzma2_part_size(&self, lzma: &LzmaOptions) -> u64 {
+        let usual = (u64::from(lzma.dictionary_size()) * 8).max(4 << 20).next_multiple_of(1 << 20);
+        self.lzma2_part_size.unwrap_or(usual)
     }
 
     /// The encoder's options, which hold the threads and the memory limit.
@@ -207,14 +307,19 @@ impl WriterOptions {
 
     /// The cap on the bytes in a solid block.
     pub fn solid_size(&self) -> u64 {
-        self.solid_size.unwrap_or_else(|| match self.method {
-            Method::Copy => 0,
-            _ => (u64::from(self.lzma.dictionary_size()) * 128).clamp(16 << 20, 4 << 30),
-        })
+        let usual = |window| (u64::from(window) * 128).clamp(16 << 20, 4 << 30);
+        self.solid_size.unwrap_or_else(|| self.window_size().map_or(0, usual))
     }
 
-    pub(super) const fn prefers_bcj2(&self) -> bool {
-        self.level >= FIRST_BCJ2_LEVEL
+    pub(super) fn avoids(&self, filtering: Filtering) -> bool {
+        let is_delta = |it| matches!(it, Filtering::Fixed(Filter::Delta { .. }));
+        self.avoided_filters
+            .iter()
+            .any(|&it| it == filtering || (is_delta(it) && is_delta(filtering)))
+    }
+
+    pub(super) fn prefers_bcj2(&self) -> bool {
+        self.level >= FIRST_BCJ2_LEVEL && !self.avoids(Filtering::Bcj2)
     }
 
     /// Checks every value.
@@ -223,18 +328,19 @@ impl WriterOptions {
     /// [`InvalidOption`](crate::FormatErrorKind::InvalidOption), naming the first that is wrong.
     pub fn validate(&self) -> Result<()> {
         self.lzma.validate()?;
-        let mut is_filter_known = true;
-        if let Filtering::Fixed(filter) = self.filtering {
-            filter.validate()?;
-            is_filter_known = Coding::for_filter(filter).is_some();
-        }
-        let fits_lzma2 = self.lzma.properties().is_none_or(|properties| properties.fits_lzma2());
+        let mut codecs = self.codecs();
+        codecs.extend(self.filtering.codec());
+        codecs.extend(self.bcj2_codecs.iter().flatten().flatten().cloned());
+        codecs.iter().try_for_each(Codec::validate)?;
         let has_password = self.password.is_some();
         let rules = [
             (self.level <= 9, "the level must be from 0 to 9"),
-            (is_filter_known, "in .7z only ARM64 and RISC-V take a start offset"),
-            (fits_lzma2 || self.method != Method::Lzma2, "in LZMA2, lc + lp is at most 4"),
-            (self.lzma.preset_dictionary().is_empty(), ".7z has no preset dictionaries"),
+            // Readers take 64 coders, and BCJ2 with its LZMA and AES coders may add eight.
+            (codecs.len() <= 56, "a block has at most 56 codecs"),
+            (
+                self.lzma2_part_size.is_none_or(|size| size >= 64 << 10),
+                "a part of LZMA2 is at least 64 KiB",
+            ),
             (self.solid_entries > 0, "a solid block holds at least one entry"),
             (has_password || !self.encrypts_header, "an encrypted header needs a password"),
             (cfg!(feature = "aes") || !has_password, "a password needs the aes feature"),

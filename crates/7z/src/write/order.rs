@@ -10,10 +10,10 @@ use lzmakit_lzma_core::Level;
 use lzmakit_lzma2::Lzma2Encoder;
 use lzmakit_stream::encode_to_vec;
 
-use super::{DiskEntry, Method, NewEntry, WriterOptions};
+use super::{DiskEntry, NewEntry, WriterOptions};
 use crate::EntryKind;
 
-/// Larger files are mostly their own context, so their order matters little.
+/// A larger file finds most of its matches within itself, so its neighbours matter little.
 const LARGEST_SAMPLED: u64 = 32 << 10;
 const FEWEST_FOR_TRIAL: usize = 32;
 /// The sample is this many runs of neighbours, and about a sixteenth of the small files.
@@ -28,16 +28,16 @@ pub(super) enum Order {
 
 /// Entries without data come first, directories before their contents.
 pub(super) fn sort(files: &mut [DiskEntry], options: &WriterOptions) {
-    let has_data = |it: &NewEntry| it.kind() != EntryKind::Directory && it.size_hint != Some(0);
+    let has_data = |it: &NewEntry| it.takes_data() && it.size_hint != Some(0);
     files.sort_by(|a, b| {
         (has_data(&a.entry), a.entry.name()).cmp(&(has_data(&b.entry), b.entry.name()))
     });
     let first_with_data = files.partition_point(|file| !has_data(&file.entry));
     let files = &mut files[first_with_data..];
-    let order = match (options.order, options.method()) {
+    let order = match (options.order, options.window_size()) {
         _ if options.splits_by_extension => Order::Extension,
         (Some(order), _) => order,
-        (None, Method::Copy) => Order::Name,
+        (None, None) => Order::Name,
         (None, _) => trial(files).unwrap_or(Order::Extension),
     };
     if order == Order::Extension {
@@ -59,7 +59,8 @@ fn trial(files: &[DiskEntry]) -> Option<Order> {
     };
     let by_name = compressed_size(&sample)?;
     sample.sort_by_cached_key(|(file, _)| extension(file));
-    // A sample cannot show what distant files of one kind gain, so names must win clearly.
+    // The sample holds only neighbours, so it understates what the order by extension gains from
+    // distant files. The order by name is taken only if it is over 1% smaller.
     let wins_clearly = by_name + by_name / 100 < compressed_size(&sample)?;
     Some(if wins_clearly { Order::Name } else { Order::Extension })
 }

@@ -5,10 +5,11 @@ use std::{fmt, mem};
 use lzmakit_checks::Crc32;
 use lzmakit_filters::{Architecture, Filter};
 
-use super::block::{OpenBlock, Outline};
-use super::compressor::Role;
+use super::block::{BlockInfo, OpenBlock};
+use super::names::NameRules;
+use super::output::Encryption;
 use super::packer::Packer;
-use super::{Filtering, Method, NewEntry, WriterOptions, executable, invalid_option};
+use super::{Filtering, NewEntry, WriterOptions, executable, invalid_option};
 use crate::header::{Content, Folder, Header, Record, Span, StartHeader, serialize};
 use crate::{EntryKind, Error, Progress, Result};
 
@@ -19,8 +20,10 @@ const SMALL_ENTRY: usize = 128 << 10;
 /// BCJ2 holds about a tenth of its block in memory, so it is not chosen for larger ones.
 const MAX_BCJ2_BLOCK: u64 = 1 << 30;
 
+type OnEntry = Box<dyn Fn(&NewEntry) + Send + Sync>;
+
 pub(super) enum Block {
-    New(Outline),
+    New(BlockInfo),
     Copied(Folder),
 }
 
@@ -46,6 +49,11 @@ pub struct ArchiveWriter<W: Write + Seek> {
     pub(super) packer: Packer<W>,
     pub(super) records: Vec<Record>,
     pub(super) blocks: Vec<Block>,
+    pub(super) names: NameRules,
+    pub(super) on_entry: Option<OnEntry>,
+    /// Of `options`, which would work these out again for each entry.
+    solid_size: u64,
+    compresses: bool,
     open: Option<OpenBlock>,
     /// The bytes of the current entry that have been read and not yet passed on.
     head: Vec<u8>,
@@ -64,6 +72,10 @@ impl<W: Write + Seek> ArchiveWriter<W> {
             options: options.clone(),
             records: Vec::new(),
             blocks: Vec::new(),
+            names: NameRules::new(options),
+            on_entry: None,
+            solid_size: options.solid_size(),
+            compresses: options.window_size().is_some(),
             open: None,
             head: Vec::new(),
             failure: None,
@@ -80,24 +92,49 @@ impl<W: Write + Seek> ArchiveWriter<W> {
         self
     }
 
+    /// Calls `callback` as each new entry takes its place, before most of its data is read.
+    #[must_use]
+    pub fn with_entry_callback(
+        mut self,
+        callback: impl Fn(&NewEntry) + Send + Sync + 'static,
+    ) -> Self {
+        self.on_entry = Some(Box::new(callback));
+        self
+    }
+
     /// Adds an entry, streaming its data to the end.
     ///
     /// Entries stay in the order of these calls, and a change of filter starts a new solid block.
     /// [`add_files`](Self::add_files) puts similar files together.
     ///
     /// # Errors
-    /// A name with a NUL, a directory with data, a link without; failure of `data` or of the sink;
+    /// A name that is empty, has a NUL or breaks the [strict rules](WriterOptions::with_strict_names);
+    /// a directory with data, a link without; failure of `data` or of the sink;
     /// [`Cancelled`](crate::ErrorKind::Cancelled).
     pub fn add(&mut self, entry: NewEntry, mut data: impl Read) -> Result<()> {
-        self.latching(|_| Ok(()))?;
+        self.unless_failed(|_| Ok(()))?;
+        self.names.check(entry.name())?;
         self.read_head(&entry, &mut data)?;
-        let filtering = match self.open.as_ref().map(|block| block.outline.filtering) {
+        self.announce(&entry);
+        self.append_in_order(entry, &mut data)
+    }
+
+    pub(super) fn announce(&mut self, entry: &NewEntry) {
+        self.names.record(entry.name());
+        if let Some(callback) = &self.on_entry {
+            callback(entry);
+        }
+    }
+
+    /// As [`append`](Self::append), keeping the open block's filter for a small entry.
+    pub(super) fn append_in_order(&mut self, entry: NewEntry, data: &mut dyn Read) -> Result<()> {
+        let filtering = match self.open.as_ref().map(|block| block.info.filtering) {
             // Delta is the one filter that does harm to data that it was not meant for.
             Some(Filtering::Fixed(Filter::Delta { .. })) | None => self.choose_filter(&entry),
             Some(current) if self.head.len() < SMALL_ENTRY => current,
             Some(_) => self.choose_filter(&entry),
         };
-        self.latching(|writer| writer.append(entry, filtering, &mut data))
+        self.unless_failed(|writer| writer.append(entry, filtering, data))
     }
 
     /// Writes the header, and returns the sink, flushed and at the end of the archive.
@@ -105,11 +142,11 @@ impl<W: Write + Seek> ArchiveWriter<W> {
     /// # Errors
     /// Failure of the sink, [`Cancelled`](crate::ErrorKind::Cancelled), or an earlier error.
     pub fn finish(mut self) -> Result<W> {
-        self.latching(Self::close_block)?;
+        self.unless_failed(Self::close_block)?;
         self.packer.drain()?;
         let mut packed = mem::take(&mut self.packer.packed).into_iter();
         let folders = self.blocks.drain(..).map(|block| match block {
-            Block::New(outline) => outline.into_folder(&mut packed),
+            Block::New(info) => info.into_folder(&mut packed),
             Block::Copied(folder) => folder,
         });
         let header = Header { folders: folders.collect(), records: mem::take(&mut self.records) };
@@ -120,28 +157,28 @@ impl<W: Write + Seek> ArchiveWriter<W> {
         } else if header.records.is_empty() {
             bytes.clear();
         }
-        let (offset, size) = (self.packer.position, bytes.len() as u64);
-        self.packer.write_raw(&bytes)?;
-        self.packer.finish(StartHeader { offset, size, crc: Crc32::of(&bytes) })
+        let (offset, size) = (self.packer.output.position, bytes.len() as u64);
+        self.packer.output.write_raw(&bytes)?;
+        self.packer.output.finish(StartHeader { offset, size, crc: Crc32::of(&bytes) })
     }
 
     /// Writes the header as a folder, and returns the short header that points to it.
     fn pack_header(&mut self, header: &[u8]) -> Result<Vec<u8>> {
-        if !self.options.encrypts_header {
-            self.packer.stop_encrypting();
-        }
-        let offset = self.packer.position;
-        let role = if self.options.packs_header { Role::Header } else { Role::Verbatim };
-        self.packer.end_stream(role, header)?;
-        self.packer.drain()?;
-        let outline =
-            Outline { filtering: Filtering::None, size: header.len() as u64, entry_count: 1 };
-        let folder = outline.into_folder(&mut self.packer.packed.drain(..));
+        let offset = self.packer.output.position;
+        let encryption =
+            if self.options.encrypts_header { Encryption::On } else { Encryption::Off };
+        self.packer.pack_header(header, encryption)?;
+        let info =
+            BlockInfo { filtering: Filtering::None, size: header.len() as u64, entry_count: 1 };
+        let folder = info.into_folder(&mut self.packer.packed.drain(..));
         Ok(serialize::packed_header(offset, Folder { crc: Some(Crc32::of(header)), ..folder }))
     }
 
     /// Runs a step that cannot be undone, unless an earlier one has failed.
-    pub(super) fn latching(&mut self, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    pub(super) fn unless_failed(
+        &mut self,
+        step: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
@@ -152,8 +189,8 @@ impl<W: Write + Seek> ArchiveWriter<W> {
     pub(super) fn read_head(&mut self, entry: &NewEntry, data: &mut dyn Read) -> Result<()> {
         self.read_step(entry, data)?;
         let fault = match (entry.kind(), self.head.is_empty()) {
-            _ if entry.name().contains('\0') => "a name cannot hold a NUL",
             (EntryKind::Directory, false) => "a directory takes no data",
+            (EntryKind::Anti, false) => "an anti-item takes no data",
             (EntryKind::Symlink, true) => "a link needs a target",
             _ => return Ok(()),
         };
@@ -177,10 +214,10 @@ impl<W: Write + Seek> ArchiveWriter<W> {
 
     /// The filter for the entry whose start is in `head`.
     pub(super) fn choose_filter(&self, entry: &NewEntry) -> Filtering {
-        match (self.options.filtering(), self.options.method()) {
-            (Filtering::Auto, Method::Copy) => return Filtering::None,
-            (Filtering::Auto, _) => {}
-            (chosen, _) => return chosen,
+        match self.options.filtering() {
+            Filtering::Auto if self.compresses => {}
+            Filtering::Auto => return Filtering::None,
+            chosen => return chosen,
         }
         let fits_bcj2 = self.size_of(entry).is_some_and(|size| size <= MAX_BCJ2_BLOCK);
         let is_small = self.head.len() < SMALL_ENTRY;
@@ -195,7 +232,7 @@ impl<W: Write + Seek> ArchiveWriter<W> {
         let would_end_block = |it: &Filtering| it.misaligns_after(self.head.len() as u64);
         let filtering =
             filter.map(Filtering::Fixed).filter(|it| !(is_small && would_end_block(it)));
-        filtering.unwrap_or(Filtering::None)
+        filtering.filter(|it| !self.options.avoids(*it)).unwrap_or(Filtering::None)
     }
 
     /// Adds the entry whose start is in `head`, and whose rest is in `data`.
@@ -208,7 +245,7 @@ impl<W: Write + Seek> ArchiveWriter<W> {
         if !self.head.is_empty() {
             let mut block = self.block_for(&entry, filtering)?;
             block.start_entry(self.size_of(&entry));
-            let (offset, mut crc) = (block.outline.size, Crc32::new());
+            let (offset, mut crc) = (block.info.size, Crc32::new());
             loop {
                 crc.update(&self.head);
                 block.push(&self.head, &mut self.packer)?;
@@ -217,7 +254,7 @@ impl<W: Write + Seek> ArchiveWriter<W> {
                 }
                 self.read_step(&entry, data)?;
             }
-            let (folder, size) = (self.blocks.len(), block.outline.size - offset);
+            let (folder, size) = (self.blocks.len(), block.info.size - offset);
             entry.record.content =
                 Content::Data(Span { folder, offset, size, crc: Some(crc.finish()) });
             self.open = Some(block);
@@ -230,13 +267,13 @@ impl<W: Write + Seek> ArchiveWriter<W> {
     fn block_for(&mut self, entry: &NewEntry, filtering: Filtering) -> Result<OpenBlock> {
         let (options, size) = (&self.options, self.size_of(entry).unwrap_or(HEAD_SIZE as u64));
         let is_chosen_bcj2 = filtering == Filtering::Bcj2 && options.filtering() == Filtering::Auto;
-        let most = options.solid_size().min(if is_chosen_bcj2 { MAX_BCJ2_BLOCK } else { u64::MAX });
+        let most = self.solid_size.min(if is_chosen_bcj2 { MAX_BCJ2_BLOCK } else { u64::MAX });
         let is_code = executable::architecture(&self.head).is_some();
-        let has_room = |OpenBlock { outline, extension, .. }: &mut OpenBlock| {
-            outline.filtering == filtering
-                && !(is_code && filtering.misaligns_after(outline.size))
-                && outline.size.saturating_add(size) <= most
-                && (outline.entry_count as u64) < options.solid_entries
+        let has_room = |OpenBlock { info, extension, .. }: &mut OpenBlock| {
+            info.filtering == filtering
+                && !(is_code && filtering.misaligns_after(info.size))
+                && info.size.saturating_add(size) <= most
+                && (info.entry_count as u64) < options.solid_entries
                 && (!options.splits_by_extension || extension == entry.extension())
         };
         if let Some(block) = self.open.take_if(has_room) {

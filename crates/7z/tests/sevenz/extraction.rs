@@ -137,6 +137,44 @@ fn a_file_that_fails_its_crc_is_named_and_removed_and_spares_the_one_it_was_to_r
 }
 
 #[test]
+fn a_damaged_file_is_kept_on_request_but_replaces_nothing() {
+    for len in [100, 300_000] {
+        let mut expected = texts(2, len);
+        let mut bytes = pack(&expected, &WriterOptions::new(0));
+        bytes[32] ^= 1;
+        expected.get_mut("000.txt").unwrap()[0] ^= 1;
+        let sandbox = Sandbox::new();
+        for _ in 0..2 {
+            assert_eq!(
+                sandbox.extract(&bytes, &replacing().with_damaged_files_kept()).failures().len(),
+                1
+            );
+            assert!(sandbox.files() == expected);
+            fs::write(sandbox.path("000.txt"), "mine").unwrap();
+            expected.insert("000.txt".into(), b"mine".into());
+        }
+    }
+}
+
+#[test]
+fn new_names_are_confined_like_stored_ones() {
+    let (sandbox, bytes) = (Sandbox::new(), pack(&files(&[("a", b"1"), ("b", b"2")]), &quick()));
+    let options = replacing().with_renaming(|entry| ["d/new", "../victim"][entry.index()].into());
+    assert_eq!(failures(&sandbox.extract(&bytes, &options)), [("b", ErrorKind::UnsafePath)]);
+    assert_eq!(sandbox.files(), files(&[("d/new", b"1")]));
+}
+
+#[test]
+fn a_colon_in_a_name_from_unix_is_no_drive() {
+    let entries =
+        ["a:b", "b", "c:/d"].map(|it| (NewEntry::file(it).with_unix_mode(0o644), it.as_bytes()));
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.extract(&pack_entries(entries, &quick()), &replacing()).files(), 3);
+    let [first, last] = if cfg!(windows) { ["a_b", "c_/d"] } else { ["a:b", "c:/d"] };
+    assert_eq!(sandbox.files(), files(&[(first, b"a:b"), ("b", b"b"), (last, b"c:/d")]));
+}
+
+#[test]
 fn a_damaged_block_does_not_stop_the_others() {
     let mut expected = texts(4, 2000);
     let mut bytes = pack(&expected, &quick().with_solid_entries(2));
@@ -163,7 +201,7 @@ fn cancelling_leaves_no_partial_file() {
 mod unix {
     use std::ffi::OsStr;
     use std::os::unix::ffi::OsStrExt;
-    use std::os::unix::fs::{MetadataExt, symlink};
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
     use std::time::{Duration, UNIX_EPOCH};
 
     use lzmakit_7z::entry_name;
@@ -258,6 +296,53 @@ mod unix {
             .map(|name| sandbox.path(name).symlink_metadata().unwrap());
         assert!(metadata.iter().all(|metadata| metadata.modified().unwrap() == time));
         assert_eq!([0, 1, 2].map(|index| metadata[index].mode() & 0o5777), [0o700, 0o500, 0o600]);
+    }
+
+    #[test]
+    fn a_directory_is_private_before_its_files_come_and_gets_its_mode_if_it_was_there() {
+        let entries = ["new", "old", "shut"].into_iter().zip([0o700, 0o500, 0o711]).flat_map(
+            |(name, mode)| {
+                [
+                    file(&format!("{name}/f")),
+                    (NewEntry::directory(name).with_unix_mode(mode), &b""[..]),
+                ]
+            },
+        );
+        let (sandbox, bytes) = (Sandbox::new(), pack_entries(entries, &quick()));
+        let mode = |name| sandbox.path(name).metadata().unwrap().mode() & 0o777;
+        let allowed = mode("");
+        for (name, mode) in [("old", 0o777), ("shut", 0o500)] {
+            fs::create_dir(sandbox.path(name)).unwrap();
+            fs::set_permissions(sandbox.path(name), PermissionsExt::from_mode(mode)).unwrap();
+        }
+        let options = replacing().with_observer(|entry, _| {
+            if entry.name() == "new/f" {
+                assert_eq!(["new", "old", "shut"].map(mode), [0o700; 3]);
+            }
+        });
+        assert_eq!(failures(&sandbox.extract(&bytes, &options)), []);
+        assert_eq!(["new", "old", "shut"].map(mode), [0o700, 0o500, 0o711 & allowed]);
+        assert_eq!(sandbox.extract(&bytes, &replacing()).files(), 3);
+        assert_eq!(sandbox.files().len(), 3);
+        fs::set_permissions(sandbox.path("old"), PermissionsExt::from_mode(0o700)).unwrap();
+    }
+
+    #[test]
+    fn a_mode_without_the_type_of_a_file_is_not_trusted() {
+        let entry = NewEntry::file("f").with_unix_mode(0o600);
+        let sound = pack_entries([(entry, &b"x"[..])], &quick());
+        let at = sound.windows(4).rposition(|it| it == [0x20, 0x80, 0x80, 0x81]).unwrap();
+        for mode in [0_u16, 0o010_600, 0o040_000] {
+            let (sandbox, mut bytes) = (Sandbox::new(), sound.clone());
+            bytes[at + 2..][..2].copy_from_slice(&mode.to_le_bytes());
+            assert_eq!(
+                sandbox.extract(&crate::handmade::resealed(&bytes), &replacing()).files(),
+                1
+            );
+            let [found, usual] =
+                ["f", "../victim"].map(|it| sandbox.path(it).metadata().unwrap().mode());
+            assert_eq!(found, usual);
+        }
     }
 
     /// Other systems' file systems refuse names that are not UTF-8.

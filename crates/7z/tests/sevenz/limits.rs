@@ -46,7 +46,7 @@ fn memory_follows_the_data_and_not_the_declared_dictionary() {
         b"x"
     );
     let ppmd = [0x23, 3, 4, 1, 5, 6, 0, 0, 0, 0x80];
-    for bytes in [coded(&largest_dictionary, &stored, 1 << 31), coded(&ppmd, &[0; 9], 1)] {
+    for bytes in [coded(&largest_dictionary, &stored, 1 << 31), coded(&ppmd, &[0; 9], 1 << 31)] {
         let fault = unpack(&bytes, &with_memory(1 << 20)).unwrap_err().format_kind();
         assert!(
             matches!(

@@ -1,6 +1,7 @@
 //! The tests of lzmakit-7z.
 
 mod against_sevenz_rust2;
+mod codecs;
 mod encryption;
 mod extraction;
 mod faults;

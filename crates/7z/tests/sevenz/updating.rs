@@ -1,6 +1,7 @@
 use lzmakit_7z::{ArchiveOptions, ErrorKind, FormatErrorKind, NewEntry, WriterOptions};
 
 use crate::against_sevenz_rust2::oracle_unpack;
+use crate::handmade::{COPY, coded};
 use crate::support::{open, open_with, pack, quick, read_all, testdata, texts, unpack, writer};
 
 #[test]
@@ -59,4 +60,30 @@ fn damage_is_never_given_a_fresh_crc() {
     let error = new.copy_from(&open(&bytes), |entry| entry.index() == 0).unwrap_err();
     assert_eq!(error.format_kind(), Some(FormatErrorKind::CheckMismatch));
     assert!(new.finish().is_err());
+}
+
+#[test]
+fn a_password_locks_only_what_is_new() {
+    let old = open(&pack(&texts(2, 100), &quick()));
+    let mut new = writer(&quick().with_password("pw"));
+    new.add(NewEntry::file("before"), &b"secret"[..]).unwrap();
+    new.copy_from(&old, |entry| entry.index() == 0).unwrap();
+    new.add(NewEntry::file("after"), &b"secret"[..]).unwrap();
+    let new = open(new.finish().unwrap().get_ref());
+    let locked: Vec<_> = new.entries().map(|entry| (entry.name(), entry.is_encrypted())).collect();
+    assert_eq!(locked, [("before", true), ("000.txt", false), ("after", true)]);
+}
+
+#[test]
+fn renaming_packs_nothing_again_and_a_nameless_entry_gets_a_name() {
+    let (files, mut new) = (texts(2, 100), writer(&WriterOptions::new(0)));
+    let old = open(&pack(&files, &quick()));
+    new.copy_renamed_from(&old, |entry| Some(format!("d/{}", entry.name()))).unwrap();
+    new.copy_from(&open(&coded(COPY, b"x", 1)), |_| true).unwrap();
+    new.add(NewEntry::file("000.txt").into_anti(), std::io::empty()).unwrap();
+    let new = open(new.finish().unwrap().get_ref());
+    assert_eq!(new.entry("d/001.txt").unwrap().methods(), "LZMA2:12");
+    assert_eq!(new.entry("000.txt").unwrap().kind(), lzmakit_7z::EntryKind::Anti);
+    let found = read_all(&new).unwrap();
+    assert_eq!((&found["d/001.txt"], &found["unnamed"][..]), (&files["001.txt"], &b"x"[..]));
 }

@@ -235,3 +235,20 @@ fn bad_options_and_entries_are_errors() {
         assert_eq!(error.format_kind(), Some(FormatErrorKind::InvalidOption));
     }
 }
+
+#[test]
+fn an_empty_name_is_refused_and_strict_names_refuse_more() {
+    let (mut lax, mut strict) = (writer(&quick()), writer(&quick().with_strict_names()));
+    assert!(lax.add(NewEntry::file(""), &b"x"[..]).is_err());
+    strict.add(NewEntry::file("a/b"), &b"x"[..]).unwrap();
+    for name in ["/a", r"\a", r"C:\a", "../a", r"a\..\b", "a/b", "./a//b/"] {
+        lax.add(NewEntry::file(name), &b"x"[..]).unwrap();
+        let error = strict.add(NewEntry::file(name), &b"x"[..]).unwrap_err();
+        assert_eq!(
+            (error.format_kind(), error.entry()),
+            (Some(FormatErrorKind::InvalidOption), Some(name))
+        );
+    }
+    strict.add(NewEntry::file("a/..b"), &b"x"[..]).unwrap();
+    assert_eq!(open(strict.finish().unwrap().get_ref()).entries().len(), 2);
+}

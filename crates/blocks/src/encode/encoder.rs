@@ -85,6 +85,14 @@ impl<F: BlockFormat> BlockEncoder<F> {
         self.progress.clone()
     }
 
+    /// Ends the open block before any further input. Unlike [`Flush::Block`], this does not wait
+    /// for the blocks at work.
+    pub fn end_block_early(&mut self) {
+        if let Some(block) = &mut self.block {
+            block.room = 0;
+        }
+    }
+
     fn run(
         &mut self,
         input: &mut &[u8],
