@@ -21,6 +21,10 @@ use crate::workers::{Timeout, code_block, thread_count};
 /// Keeps the sums over all threads within 64 bits.
 const LARGEST_BLOCK: u64 = u64::MAX >> 14;
 
+/// A block this long is gathered while all threads are busy, so that none waits for it. A shorter one
+/// waits for a free thread, as in liblzma.
+const SLOW_TO_GATHER: usize = 64 << 10;
+
 /// `lzma_mt_block_size`: long enough that starting with an empty dictionary costs little.
 pub(crate) fn default_block_size(filters: &[Entry]) -> Result<u64> {
     Error::Options.unless(filters.iter().all(Entry::is_supported))?;
@@ -212,8 +216,10 @@ impl Coder for ThreadedEncoder {
                     continue;
                 }
             } else if !buffers.input.is_empty() {
-                buffers.gather(&mut self.gathered, block_size)?;
-                continue;
+                if in_flight < self.plan.threads.get() || block_size >= SLOW_TO_GATHER {
+                    buffers.gather(&mut self.gathered, block_size)?;
+                    continue;
+                }
             } else if action == Action::Run {
                 return Ok(Outcome::Unfinished);
             } else if action == Action::FullBarrier {

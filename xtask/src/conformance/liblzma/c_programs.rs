@@ -20,8 +20,9 @@ const VALGRIND_FLAGS: [&str; 4] = [
 ];
 
 /// What xz's build system would define, beyond the `config.h` of liblzma-sys.
-const XZ_FEATURES: [&str; 6] = [
+const XZ_FEATURES: [&str; 7] = [
     "-DHAVE_CONFIG_H",
+    "-DHAVE_INTTYPES_H",
     "-DHAVE_ENCODERS",
     "-DHAVE_DECODERS",
     "-DHAVE_LZIP_DECODER",
@@ -104,7 +105,7 @@ fn run_xz_tests(
                 .args(XZ_FEATURES)
                 .args(folders.map(|folder| format!("-I{}", folder.display())));
             compiler.arg(&source).arg("-o").arg(&program).arg("-L").arg(&library.folder);
-            compiler.args(["-llzma", "-lpthread"]).text()?;
+            compiler.args(["-w", "-fmax-errors=1", "-llzma", "-lpthread"]).text()?;
             let output = library.command(&program).env("srcdir", scratch).attempt(&[])?;
             let printed = String::from_utf8_lossy(&output.stdout);
             ensure!(output.status.success() && !printed.contains("\nSKIP"), "{printed}");

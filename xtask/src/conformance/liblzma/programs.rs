@@ -72,8 +72,9 @@ pub(super) fn run(library: &Library, report: &mut Report) -> Result<()> {
         if report.program(tool).is_none() {
             continue;
         }
+        let kind = format!("{}, both ways", tool.trim_start_matches("/usr/bin/"));
         for (writer, reader) in [(Some(library), None), (None, Some(library))] {
-            report.check(FORMAT, &format!("{tool}, both ways"), &pack, || {
+            report.check(FORMAT, &kind, &pack, || {
                 let folder = tempfile::tempdir()?;
                 let folder = folder.path();
                 Command::new("cp").arg("-a").arg(input.path()).arg(folder.join("in")).run()?;

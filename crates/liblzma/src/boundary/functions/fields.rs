@@ -35,16 +35,19 @@ export_with_status!(
         in_pos: *mut usize,
         in_size: usize,
     ) {
+        // Both positions may be one variable, so this one is not borrowed.
+        let len = vli_pos.as_ref().copied();
         let (value, source) = (unique(value)?, Source::lenient(input, in_pos, in_size)?);
-        let Some(len) = vli_pos.as_mut() else {
+        let Some(len) = len else {
             // Without a position, the integer has to be whole, and success is `LZMA_OK`.
             *value = 0;
             *value = source.read(vli::read)?;
             return Ok(Outcome::Unfinished);
         };
-        let mut integer = vli::Partial { value: *value, len: *len };
+        let mut integer = vli::Partial { value: *value, len };
         let outcome = source.read(|input| integer.resume(input));
-        (*value, *len) = (integer.value, integer.len);
+        *value = integer.value;
+        vli_pos.write(integer.len);
         outcome
     }
 
