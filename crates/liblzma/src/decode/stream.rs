@@ -32,7 +32,7 @@ enum Stage {
     BlockStart,
     /// The block's input is being kept for a thread.
     Gathering(Job, Cost),
-    /// The block is decoded here, first from the input that was kept for a thread in vain.
+    /// The block is decoded here, first from the input that was gathered for a thread.
     BlockData {
         block: Block,
         kept: Vec<u8>,
@@ -102,7 +102,7 @@ impl StreamDecoder {
                     Error::Data.unless(!(is_cut_short && self.options.has(LZMA_FAIL_FAST)))?;
                     return Ok(Need::Buffers);
                 }
-                self.submit_gathered()
+                self.start_gathered(buffers.input.first() == Some(&0))
             }
             Stage::BlockData { block, kept, kept_read } => {
                 if *kept_read < kept.len() {
@@ -205,8 +205,12 @@ impl StreamDecoder {
         }
     }
 
-    fn submit_gathered(&mut self) -> Result<Need> {
+    /// A last block with no other at work gains nothing by a thread, and is spared its buffer.
+    fn start_gathered(&mut self, is_last: bool) -> Result<Need> {
         let (job, cost) = self.take_gathered()?;
+        if is_last && !self.has_busy_workers() {
+            return self.decode_here(job);
+        }
         self.index.append(job.block.record()?)?;
         self.workers.as_mut().ok_or(Error::Program)?.submit(job, cost);
         Ok(Need::NextStep)

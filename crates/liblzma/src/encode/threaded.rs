@@ -209,7 +209,8 @@ impl Coder for ThreadedEncoder {
             let is_flushing = action != Action::Run && buffers.input.is_empty();
             let is_due =
                 self.gathered.len() == block_size || (is_flushing && !self.gathered.is_empty());
-            let in_flight = self.pool.in_flight();
+            // A block holds its share of the memory until it has left the outbox.
+            let in_flight = self.pool.in_flight() + usize::from(is_blocked);
             if is_due {
                 if in_flight < self.plan.threads.get() {
                     self.submit();
@@ -224,7 +225,7 @@ impl Coder for ThreadedEncoder {
                 return Ok(Outcome::Unfinished);
             } else if action == Action::FullBarrier {
                 return Ok(Outcome::End);
-            } else if in_flight == 0 && !is_blocked {
+            } else if in_flight == 0 {
                 if action == Action::FullFlush {
                     return Ok(Outcome::End);
                 }
