@@ -49,6 +49,7 @@ const TARGETS: &[Target] = &[
     Target { name: "lzip", seeds: (&["lz"], whole) },
     Target { name: "sevenz", seeds: (&["7z"], whole) },
     Target { name: "seek", seeds: (&["xz", "lz"], whole) },
+    Target { name: "recover", seeds: (&["xz", "lz"], whole) },
     Target { name: "filters", seeds: (&["7z"], whole) },
     Target { name: "firmware", seeds: (&["xz", "lzma", "lz"], whole) },
     Target { name: "c_api", seeds: (&["xz", "lzma", "lz"], whole) },

@@ -1,5 +1,5 @@
 //! What the formats share to work on independent blocks: encoding and decoding them on several
-//! threads, and seeking among them.
+//! threads, seeking among them, and recovering them from a damaged file.
 //!
 //! This crate is internal to lzmakit: its items are hidden, and may change in any release.
 
@@ -19,6 +19,9 @@ pub mod encode;
 mod pool;
 #[cfg(feature = "std")]
 #[doc(hidden)]
+pub mod recover;
+#[cfg(feature = "std")]
+#[doc(hidden)]
 pub mod seek;
 
 #[doc(hidden)]
@@ -26,3 +29,8 @@ pub use cores::{Core, Cores};
 #[cfg(feature = "threads")]
 #[doc(hidden)]
 pub use pool::{Cancelled, OrderedPool};
+
+/// No LZMA or LZMA2 stream decodes to more than this many times its size. The best case is a repeat
+/// of 273 bytes for 14 coded bits of 0.022 bits each.
+#[doc(hidden)]
+pub const MAX_RATIO: u64 = 7100;

@@ -37,7 +37,7 @@ impl Header {
     }
 
     /// The header with the smallest dictionary that holds `bytes`, up to the largest there is.
-    #[cfg(feature = "encoder")]
+    #[cfg(any(feature = "encoder", feature = "std"))]
     pub(crate) fn covering(bytes: u64) -> Self {
         let bytes = bytes.clamp(MIN_DICTIONARY_SIZE.into(), MAX_DICTIONARY_SIZE.into()) as u32;
         let power = bytes.next_power_of_two();

@@ -36,6 +36,8 @@ mod member_writer;
 #[cfg(feature = "encoder")]
 mod options;
 #[cfg(feature = "std")]
+mod recover;
+#[cfg(feature = "std")]
 mod seek;
 #[cfg(feature = "alloc")]
 mod serial;
@@ -54,4 +56,4 @@ pub use {encoder::LzipEncoder, options::LzipOptions};
 #[doc(hidden)]
 pub use {header::Header, machine::LzipMachine};
 #[cfg(feature = "std")]
-pub use {index::Index, index::Member, seek::SeekDecoder};
+pub use {index::Index, index::Member, recover::recover, seek::SeekDecoder};

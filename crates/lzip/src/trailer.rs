@@ -15,9 +15,8 @@ impl Trailer {
     /// A header, a stream of nothing but the end marker, and a trailer.
     #[cfg(feature = "alloc")]
     pub(crate) const MIN_MEMBER_SIZE: u64 = 36;
-    /// No LZMA stream expands more than this many times.
     #[cfg(feature = "alloc")]
-    pub(crate) const MAX_RATIO: u64 = 7100;
+    pub(crate) const MAX_RATIO: u64 = lzmakit_blocks::MAX_RATIO;
 
     pub(crate) fn parse(bytes: &[u8; Self::LEN]) -> Self {
         let [c0, c1, c2, c3, sizes @ ..] = bytes;

@@ -55,6 +55,10 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
+//! # From a damaged file
+//!
+//! [`recover`] reads .xz and .lz past damage, and says which ranges are lost.
+//!
 //! # Without I/O
 //!
 //! Each format's module has a state machine for each direction, a [`Decode`] or an [`Encode`], that
@@ -110,6 +114,8 @@ mod machine;
 mod one_call;
 #[cfg(feature = "std")]
 pub mod read;
+#[cfg(all(feature = "std", any(feature = "xz", feature = "lzip")))]
+mod recovery;
 #[cfg(feature = "xz2-compat")]
 pub mod stream;
 #[cfg(feature = "std")]
@@ -130,11 +136,11 @@ pub use lzmakit_lzma_core::Properties;
 pub use lzmakit_lzma_core::{Level, LzmaOptions, MatchFinder, Mode};
 #[cfg(feature = "lzma2")]
 pub use lzmakit_lzma2 as lzma2;
-#[cfg(feature = "std")]
-pub use lzmakit_stream::io;
 pub use lzmakit_stream::{
     Decode, Encode, Error, ErrorKind, Flush, Input, Limits, Result, Status, Step, Threads,
 };
+#[cfg(feature = "std")]
+pub use lzmakit_stream::{Finding, FindingKind, io};
 #[cfg(feature = "bytes")]
 pub use lzmakit_stream::{decode_buf, encode_buf};
 #[cfg(feature = "alloc")]
@@ -143,5 +149,7 @@ pub use lzmakit_stream::{decode_to_vec, encode_to_vec};
 pub use lzmakit_xz as xz;
 #[cfg(feature = "std")]
 pub use one_call::*;
+#[cfg(all(feature = "std", any(feature = "xz", feature = "lzip")))]
+pub use recovery::recover;
 #[cfg(feature = "alloc")]
 pub use {auto::AutoDecoder, auto_options::AutoDecoderOptions};

@@ -40,6 +40,8 @@ mod contract;
 mod direction;
 mod error;
 #[cfg(feature = "std")]
+mod finding;
+#[cfg(feature = "std")]
 pub mod io;
 mod limits;
 #[cfg(feature = "alloc")]
@@ -54,6 +56,8 @@ pub use buf::{decode_buf, encode_buf};
 pub use common_options::{CommonOptions, TrailingData};
 pub use contract::{Decode, Encode, Flush, Input, Status, Step};
 pub use error::{Error, ErrorKind, Result};
+#[cfg(feature = "std")]
+pub use finding::{Finding, FindingKind};
 pub use limits::Limits;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]

@@ -5,6 +5,7 @@
 //! | compress or decompress a stream | [`XzEncoder`], [`XzDecoder`] |
 //! | read from anywhere in a file | [`SeekDecoder`] |
 //! | list streams and blocks without decoding | [`Index`] |
+//! | read a damaged file | [`recover()`] |
 //! | spread one file over many processes | [`EncodedBlock`], [`StreamJoiner`], [`BlockEntry::decode`] |
 //! | run filters and LZMA with no container | [`ChainEncoder`], [`ChainDecoder`] |
 //!
@@ -32,6 +33,8 @@ mod format;
 #[cfg(feature = "alloc")]
 mod index;
 mod machine;
+#[cfg(feature = "std")]
+mod recover;
 
 #[cfg(feature = "alloc")]
 pub use chain::*;
@@ -51,3 +54,5 @@ pub use index::*;
 pub use lzmakit_filters::{Architecture, Filter};
 #[doc(hidden)]
 pub use machine::{AnyCheck, Verify, XzMachine};
+#[cfg(feature = "std")]
+pub use recover::recover;

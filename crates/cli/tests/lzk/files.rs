@@ -114,3 +114,16 @@ fn broken_lists_are_refused() {
     dir.run("--files --files0").fails("only one list");
     assert_eq!(dir.names(), "a");
 }
+
+#[test]
+fn a_read_only_input_is_replaced_by_a_read_only_output() {
+    let dir = Sandbox::new().with("a", "data");
+    let mut permissions = dir.path("a").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(dir.path("a"), permissions).unwrap();
+    for (arguments, name) in [("a", "a.xz"), ("-d a.xz", "a")] {
+        dir.run(arguments).succeeds();
+        assert_eq!(dir.names(), name);
+        assert!(dir.path(name).metadata().unwrap().permissions().readonly());
+    }
+}

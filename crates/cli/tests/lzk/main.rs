@@ -1,4 +1,4 @@
-//! `lzk` as users run it, with liblzma as the judge of what it writes.
+//! `lzk` as users run it, with liblzma to check what it writes.
 
 mod damage;
 mod errors;
@@ -13,6 +13,7 @@ mod options;
 #[cfg(unix)]
 mod pipes;
 mod range;
+mod recover;
 mod sandbox;
 #[cfg(unix)]
 mod terminal;

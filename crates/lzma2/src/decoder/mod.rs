@@ -1,5 +1,7 @@
 //! The LZMA2 decoder.
 
+#[cfg(feature = "alloc")]
+mod chunk;
 mod header;
 #[cfg(feature = "alloc")]
 mod heap;
@@ -16,7 +18,7 @@ mod splitter;
 #[doc(hidden)]
 pub use machine::{Lzma2Machine, heap_usage, window_size};
 #[cfg(feature = "alloc")]
-pub use {heap::Lzma2Decoder, options::Lzma2DecoderOptions};
-#[cfg(feature = "alloc")]
 #[doc(hidden)]
-pub use {scan::Boundary, scan::ChunkScanner, splitter::ResetSplitter};
+pub use {chunk::Chunk, scan::Boundary, scan::ChunkScanner, splitter::ResetSplitter};
+#[cfg(feature = "alloc")]
+pub use {heap::Lzma2Decoder, options::Lzma2DecoderOptions};

@@ -9,5 +9,6 @@ mod findings;
 mod front_ends;
 mod io_faults;
 mod open_source;
+mod recovery;
 mod streams;
 mod xz2;

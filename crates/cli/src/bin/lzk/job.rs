@@ -72,6 +72,9 @@ impl<'a> Runner<'a> {
         let job = Job { settings, report, coding, named_output };
         match coder {
             Coder::Encoder(encoder) => job.compress(encoder)?,
+            Coder::Decoders(_) if coding::has_blocks_to_recover(&source, settings) => {
+                job.recover()?
+            }
             Coder::Decoders(decoders) => job.decompress(decoders)?,
         }
         if settings.removes_input() { source.remove() } else { Ok(()) }
@@ -117,7 +120,7 @@ impl Job<'_> {
     }
 
     fn decompress(mut self, decoders: &mut Decoders<'_>) -> Result<()> {
-        let (source, settings) = (self.coding.source, self.settings);
+        let (source, settings, report) = (self.coding.source, self.settings, self.report);
         let prefix = self.coding.input.prefix(source)?;
         let decoder = decoders.choose(prefix, source).about(source.name())?;
         let destination = self.open_destination()?;
@@ -144,7 +147,14 @@ impl Job<'_> {
             if let Some(seeker) = &mut seeker {
                 return coding.copy_range(seeker.reader(), wanted);
             }
-            coding.decode(decoder.coder(), wanted)?;
+            match coding.decode(decoder.coder(), wanted) {
+                // A stream without blocks cannot be read past damage, but its start is worth keeping.
+                Err(fault) if settings.recover && fault.is_bad_data() => {
+                    report.fault(fault.advise("the output so far is kept, and is not verified"));
+                    return Ok(());
+                }
+                decoded => decoded?,
+            }
             let takes_all = !settings.single_stream && settings.range.is_none();
             if takes_all && matches!(decoder, Decoder::Raw(_)) {
                 return coding.refuse_trailing_data();
@@ -159,6 +169,13 @@ impl Job<'_> {
             self.report.fault(Fault::warning(text).about(source.name()));
         }
         Ok(())
+    }
+
+    fn recover(mut self) -> Result<()> {
+        let (settings, report, meter) = (self.settings, self.report, self.coding.meter.clone());
+        let destination = self.open_destination()?;
+        let progress = Progress::new(self.coding.source.name(), None, move || meter.get());
+        self.run(destination, progress, |coding| coding::recover(coding, settings, report))
     }
 
     fn progress_by_input(&self) -> Progress {

@@ -79,6 +79,10 @@ fn check_combination(settings: &Settings, report: &Reporter) -> Result<()> {
         && (settings.operation != Operation::Decompress || creates_files)
     {
         "--range decompresses to standard output; use it with -dc"
+    } else if settings.recover && (compresses || settings.operation == Operation::List) {
+        "--recover goes with -d or -t"
+    } else if settings.recover && (settings.range.is_some() || settings.single_stream) {
+        "--recover reads the whole file, so it does not go with --range or --single-stream"
     } else if compresses && settings.to_stdout && io::stdout().is_terminal() {
         job::NOT_TO_A_TERMINAL
     } else {

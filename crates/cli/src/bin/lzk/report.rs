@@ -63,6 +63,10 @@ impl Fault {
         Self { severity: Severity::Warning, text: text.to_string() }
     }
 
+    pub(crate) fn is_bad_data(&self) -> bool {
+        self.severity == Severity::BadData
+    }
+
     /// Puts the file, option or step that the fault is about in front of it.
     pub(crate) fn about(self, subject: impl Display) -> Self {
         Self { text: format!("{subject}: {}", self.text), ..self }

@@ -111,6 +111,7 @@ pub(crate) struct Settings {
     pub(crate) ignore_check: bool,
     pub(crate) trailing_data: TrailingData,
     pub(crate) range: Option<Range<u64>>,
+    pub(crate) recover: bool,
     pub(crate) max_output: Option<u64>,
 
     /// `None` is one for each core, as far as memory allows.

@@ -28,6 +28,7 @@ pub(crate) enum Action {
     SingleStream,
     IgnoreCheck,
     Range,
+    Recover,
     MaxOutput,
     Threads,
     Memory,

@@ -164,6 +164,7 @@ impl Parser<'_> {
             Action::SingleStream => (settings.single_stream, settings.keep) = (true, true),
             Action::IgnoreCheck => settings.ignore_check = true,
             Action::Range => settings.range = Some(values::range(text)?),
+            Action::Recover => (settings.recover, settings.keep) = (true, true),
             Action::MaxOutput => settings.max_output = Some(number(text, 0..=u64::MAX)?),
 
             Action::Threads => {

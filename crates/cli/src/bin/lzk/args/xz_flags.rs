@@ -153,6 +153,11 @@ const DECOMPRESSING: &[Flag] = &[
             "Use it with -dc. Without LENGTH it runs to the end. In .xz and .lz files only the \
              blocks that hold the range are decoded.",
         ),
+    flag("recover", Action::Recover, "read a damaged file past the damage").basic().ours().more(
+        "Use it with -d or -t. Every sound block of an .xz or .lz file is decoded, and zeros stand \
+         for lost data of a known length. Each lost or unverified range is reported, and the exit \
+         status is then 1. The output and the input are both kept.",
+    ),
     flag("single-stream", Action::SingleStream, "stop after the first stream")
         .more("Whatever follows is ignored, so the input is kept."),
     flag("ignore-check", Action::IgnoreCheck, "do not verify the checksum of the data"),

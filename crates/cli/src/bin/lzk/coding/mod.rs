@@ -7,6 +7,7 @@ mod encoder;
 mod input_buffer;
 mod output_buffer;
 mod random_access;
+mod recovery;
 mod writer_thread;
 
 pub(crate) use coding_loop::CodingLoop;
@@ -15,3 +16,4 @@ pub(crate) use encoder::Encoder;
 pub(crate) use input_buffer::InputBuffer;
 pub(crate) use output_buffer::OutputBuffer;
 pub(crate) use random_access::{RangeReader, declared_size, read_index};
+pub(crate) use recovery::{has_blocks_to_recover, recover};

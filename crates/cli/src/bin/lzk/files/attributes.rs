@@ -42,9 +42,16 @@ fn copy_access(from: &Metadata, to: &File) -> Vec<(&'static str, io::Error)> {
     failures
 }
 
+/// On Windows the permissions are the read-only attribute.
 #[cfg(not(unix))]
-fn copy_access(_: &Metadata, _: &File) -> Vec<(&'static str, io::Error)> {
-    Vec::new()
+fn copy_access(from: &Metadata, to: &File) -> Vec<(&'static str, io::Error)> {
+    let make_read_only = || {
+        let mut permissions = to.metadata()?.permissions();
+        permissions.set_readonly(true);
+        to.set_permissions(permissions)
+    };
+    let failure = from.permissions().readonly().then(make_read_only).and_then(Result::err);
+    failure.map(|error| ("read-only attribute", error)).into_iter().collect()
 }
 
 /// Under another group nobody may gain access: group and others get what both had.
