@@ -71,7 +71,7 @@ fn budget(options: &LzipOptions) -> Result<BlockBudget> {
     // What `MemberWriter` holds back: the encoding of one dictionary, in a buffer with spare room.
     let held = options.member_bound().min(lzma.dictionary_size().into()) / 4 * 5;
     let per_member = lzma.threads_per_block(options.member_bound());
-    BlockBudget::fit_filling_blocks(
+    BlockBudget::fit(
         lzma.threads(),
         options.lzma().memory_limit(),
         members,

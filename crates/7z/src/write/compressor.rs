@@ -56,20 +56,23 @@ impl Budgets {
             ([Codec::Lzma2(lzma)], Some(size)) => lzma.threads_per_block(size),
             _ => Threads::ONE,
         };
-        let long_streams =
-            match BlockBudget::fit_filling_blocks(threads, limit, parts, per_part, writer_memory) {
-                // The limit is on the encoders: one that fits it runs, whatever its buffers add.
-                Err(_) if writer_memory(Threads::ONE)? <= limit => {
-                    BlockBudget { threads: Threads::ONE, blocks: Threads::ONE, memory: limit }
-                }
-                fitted => fitted?,
-            };
+        let long_streams = match BlockBudget::fit(threads, limit, parts, per_part, writer_memory) {
+            // The limit is on the encoders: one that fits it runs, whatever its buffers add.
+            Err(_) if writer_memory(Threads::ONE)? <= limit => BlockBudget {
+                threads: Threads::ONE,
+                blocks: Threads::ONE,
+                reads_ahead: false,
+                memory: limit,
+            },
+            fitted => fitted?,
+        };
 
         let spare_memory = limit.saturating_sub(long_streams.memory);
         let each = writer_memory(long_streams.threads)? + 5 * SLICE_SIZE as u64;
         let count = (spare_memory / each).min(long_streams.threads.get() as u64);
         let short_streams = (count > long_streams.blocks.get() as u64).then(|| BlockBudget {
             blocks: Threads::new(count as usize),
+            reads_ahead: true,
             memory: count * each,
             ..long_streams
         });

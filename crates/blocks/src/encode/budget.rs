@@ -23,24 +23,14 @@ pub struct BlockBudget {
     pub threads: Threads,
     /// The most blocks being encoded at once.
     pub blocks: Threads,
+    /// Whether blocks are encoded on other threads, while the calling one reads the next and writes
+    /// out the last. If not, there is one block at a time.
+    pub reads_ahead: bool,
     /// The most bytes in use.
     pub memory: u64,
 }
 
 impl BlockBudget {
-    /// As [`fit_filling_blocks`](Self::fit_filling_blocks), with a block for every thread.
-    ///
-    /// # Errors
-    /// The same.
-    pub fn fit(
-        threads: Threads,
-        limit: u64,
-        blocks: BlockSize,
-        writer_memory: impl Fn(Threads) -> Result<u64>,
-    ) -> Result<Self> {
-        Self::fit_filling_blocks(threads, limit, blocks, Threads::ONE, writer_memory)
-    }
-
     /// The most parallelism, up to `threads`, that stays within `limit` bytes.
     ///
     /// Threads inside a block share its tables, so they cost far less memory than more blocks do.
@@ -52,7 +42,7 @@ impl BlockBudget {
     /// # Errors
     /// [`MemoryLimit`](lzmakit_stream::ErrorKind::MemoryLimit) if one thread does not fit, and the errors
     /// of `writer_memory`.
-    pub fn fit_filling_blocks(
+    pub fn fit(
         threads: Threads,
         limit: u64,
         blocks: BlockSize,
@@ -66,7 +56,7 @@ impl BlockBudget {
                 let budget = largest_within(limit, wanted, |blocks| {
                     Self::reading_ahead(threads, blocks, size, &writer_memory)
                 })?;
-                if budget.memory <= limit && budget.blocks != Threads::ONE {
+                if budget.memory <= limit {
                     return Ok(budget);
                 }
             }
@@ -79,7 +69,7 @@ impl BlockBudget {
                 BlockSize::Held(size) => size,
             };
             let memory = writer_memory(threads)?.saturating_add(capacity_for(waiting));
-            Ok(Self { threads, blocks: Threads::ONE, memory })
+            Ok(Self { threads, blocks: Threads::ONE, reads_ahead: false, memory })
         })?;
         Limits::NONE.with_memory(limit).allow_memory(budget.memory)?;
         Ok(budget)
@@ -97,7 +87,7 @@ impl BlockBudget {
         block_size: u64,
         writer_memory: impl Fn(Threads) -> Result<u64>,
     ) -> Result<Self> {
-        let budget = Self { threads, blocks, memory: 0 };
+        let budget = Self { threads, blocks, reads_ahead: true, memory: 0 };
         // A new block's own thread starts before another block's helper has left.
         let share = threads.get().div_ceil(blocks.get()).saturating_add(1).min(threads.get());
         let piece = INPUT_PIECE_LEN as u64;

@@ -164,7 +164,7 @@ impl<F: BlockFormat> BlockEncoder<F> {
             gathered: None,
         };
         #[cfg(feature = "threads")]
-        if self.budget.blocks.get() > 1 {
+        if self.budget.reads_ahead {
             let workers = self
                 .workers
                 .get_or_insert_with(|| Workers::new(self.budget, self.progress.clone()));

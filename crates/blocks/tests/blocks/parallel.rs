@@ -220,8 +220,15 @@ impl BlockWriter for CopyWriter {
 
 fn four_threads(per_block: usize, limit: u64) -> BlockBudget {
     let (size, per_block) = (BlockSize::Streamed(PIECE as u64), Threads::new(per_block));
-    BlockBudget::fit_filling_blocks(Threads::new(4), limit, size, per_block, |_| Ok(100 << 20))
-        .unwrap()
+    BlockBudget::fit(Threads::new(4), limit, size, per_block, |_| Ok(100 << 20)).unwrap()
+}
+
+#[test]
+fn under_a_limit_reading_ahead_is_given_up_before_threads() {
+    let roomy = four_threads(4, u64::MAX);
+    let tight = four_threads(4, roomy.memory - 1);
+    assert!(roomy.reads_ahead && !tight.reads_ahead && tight.memory < roomy.memory);
+    assert_eq!(tight.threads, roomy.threads);
 }
 
 #[test]

@@ -129,19 +129,12 @@ fn fit(options: &XzOptions, list: &[BlockSpec]) -> Result<BlockBudget> {
         Some(size) => BlockSize::Held(size),
     };
     let per_block = threads_per_block(options, list);
-    BlockBudget::fit_filling_blocks(
-        options.threads(),
-        options.memory_limit(),
-        blocks,
-        per_block,
-        |threads| {
-            list.iter().map(|spec| chain_of(spec, options)).try_fold(0, |most, chain| {
-                let compressor = Lzma2Encoder::memory_usage(&unlimited(chain, threads))?;
-                let auto_filter = auto_filter(options, chain)
-                    .map_or(Ok(0), |auto| auto.memory_usage(chain.lzma()))?;
-                Ok((compressor + FilteredEncoder::<Lzma2Encoder>::MEMORY_USAGE + auto_filter)
-                    .max(most))
-            })
-        },
-    )
+    BlockBudget::fit(options.threads(), options.memory_limit(), blocks, per_block, |threads| {
+        list.iter().map(|spec| chain_of(spec, options)).try_fold(0, |most, chain| {
+            let compressor = Lzma2Encoder::memory_usage(&unlimited(chain, threads))?;
+            let auto_filter = auto_filter(options, chain)
+                .map_or(Ok(0), |auto| auto.memory_usage(chain.lzma()))?;
+            Ok((compressor + FilteredEncoder::<Lzma2Encoder>::MEMORY_USAGE + auto_filter).max(most))
+        })
+    })
 }

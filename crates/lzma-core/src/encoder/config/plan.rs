@@ -17,6 +17,8 @@ const LAG: usize = 16;
 /// Threads wait for one another at the start of a block and at the end of a batch, so each should
 /// get many slices.
 const SLICES_PER_THREAD: usize = 24;
+/// A short block gets no more threads than can have this many slices each.
+const MIN_SLICES_PER_THREAD: usize = 16;
 const MAX_BATCH_SLICES: usize = 96;
 /// A chunk that turns out not to shrink is copied from the window.
 const MIN_HISTORY: u32 = 128 << 10;
@@ -99,7 +101,7 @@ impl Plan {
             (Method::Classic(_), _) => 1,
             // The coding stage takes a third of the time or more.
             (_, Parse::Lazy) => 1,
-            (_, Parse::Optimal(_)) => 4,
+            (_, Parse::Optimal(_)) => 6,
             (_, Parse::Extreme) => 4,
         }
     }
@@ -142,7 +144,7 @@ impl LzmaOptions {
     #[doc(hidden)]
     pub fn threads_per_block(&self, block_size: u64) -> Threads {
         Plan::new(self, false).map_or(Threads::ONE, |plan| {
-            let fed = block_size / (SLICES_PER_THREAD * plan.slice_len) as u64;
+            let fed = block_size / (MIN_SLICES_PER_THREAD * plan.slice_len) as u64;
             Threads::new(fed.clamp(1, plan.threads_per_block() as u64) as usize)
         })
     }
