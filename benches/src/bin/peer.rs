@@ -1,14 +1,15 @@
-//! Other .xz libraries as whole programs, on one thread, writing to standard output.
+//! Other .xz libraries as whole programs that write to standard output. Only `liblzma-threads` uses
+//! more than one thread.
 
 #![forbid(unsafe_code)]
 
-use std::env;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Write};
+use std::{env, thread};
 
-use liblzma::stream::{Check, Stream};
+use liblzma::stream::{Check, MtStreamBuilder, Stream};
 
-const USAGE: &str = "usage: peer liblzma|lzma-rust2 -d|-LEVEL[e] FILE...";
+const USAGE: &str = "usage: peer liblzma|liblzma-threads|lzma-rust2 -d|-LEVEL[e] FILE...";
 const EXTREME: u32 = 1 << 31;
 /// Large enough that system calls cost the peers nothing to speak of.
 const BUFFER_LEN: usize = 128 << 10;
@@ -35,6 +36,16 @@ fn main() -> io::Result<()> {
                 let encoder = liblzma::bufread::XzEncoder::new_stream(input, stream);
                 pump(encoder, &mut output, &mut buffer)?;
             }
+            ("liblzma-threads", None) => {
+                let stream = on_all_cores()?.decoder()?;
+                let decoder = liblzma::bufread::XzDecoder::new_stream(input, stream);
+                pump(decoder, &mut output, &mut buffer)?;
+            }
+            ("liblzma-threads", Some(preset)) => {
+                let stream = on_all_cores()?.preset(preset).check(Check::Crc64).encoder()?;
+                let encoder = liblzma::bufread::XzEncoder::new_stream(input, stream);
+                pump(encoder, &mut output, &mut buffer)?;
+            }
             ("lzma-rust2", None) => {
                 pump(lzma_rust2::XzReader::new(input, true), &mut output, &mut buffer)?;
             }
@@ -43,6 +54,14 @@ fn main() -> io::Result<()> {
         }
     }
     output.flush()
+}
+
+/// As xz 5.8 sets itself up by default, where memory is plenty.
+fn on_all_cores() -> io::Result<MtStreamBuilder> {
+    let mut builder = MtStreamBuilder::new();
+    builder.threads(thread::available_parallelism()?.get() as u32);
+    builder.memlimit_threading(u64::MAX).memlimit_stop(u64::MAX);
+    Ok(builder)
 }
 
 fn encode_lzma_rust2(mut input: impl BufRead, preset: u32, output: impl Write) -> io::Result<()> {

@@ -1,5 +1,5 @@
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
@@ -7,10 +7,9 @@ use tempfile::TempDir;
 use super::field::Level;
 use super::race::Input;
 use super::table::thousands;
-use super::{Bench, machine_files};
+use super::{Bench, kept, machine_files, real_files};
 use crate::digest::files_under;
 use crate::process::Run;
-use crate::workspace;
 
 /// The size of each file of a corpus that is built from this machine's files.
 const BUILT_FILE_LEN: usize = 4_000_000;
@@ -32,7 +31,9 @@ impl Corpus {
         };
         match given {
             Some(given) => {
-                for path in files_under(given) {
+                let is_built_here = given == Path::new(real_files::NAME) && !given.exists();
+                let given = if is_built_here { real_files::folder()? } else { given.into() };
+                for path in files_under(&given) {
                     let data = if path.extension().is_some_and(|extension| extension == "xz") {
                         bench.field.liblzma(None).command().arg(&path).filter(&[])?
                     } else {
@@ -49,7 +50,9 @@ impl Corpus {
             }
         }
         ensure!(!files.is_empty(), "the corpus has no files");
-        let own_name = given.and_then(Path::file_name).map(|name| name.to_string_lossy());
+        let given = given.map(std::path::absolute).transpose()?;
+        let own_name =
+            given.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy());
         let name = name.or(own_name.as_deref()).unwrap_or("mixed").into();
         Ok(Self { name, files, _folder: folder })
     }
@@ -70,18 +73,31 @@ impl Corpus {
         Ok(contents.collect::<Result<Vec<_>, _>>()?.concat())
     }
 
-    /// The files as liblzma compresses them at level 6. That is slow, so they are kept between runs.
+    /// The same as one input, in `folder`.
+    pub(super) fn as_one_file(&self, folder: &Path) -> Result<Input> {
+        Input::create(folder, "the whole corpus", &self.joined()?)
+    }
+
+    /// The files as liblzma compresses them at level 6.
     pub(super) fn packed(&self, bench: &Bench) -> Result<Vec<Input>> {
-        let cache = workspace::target_dir().join("bench-cache");
-        fs::create_dir_all(&cache)?;
-        let pack = |file: &Input| {
-            let kept: PathBuf = cache.join(format!("{}.xz", file.plain.sha256));
-            if !kept.exists() {
-                let packed = file.packed_by(&bench.field.liblzma(Some(Level::plain(6))), &cache)?;
-                fs::rename(&packed.files[0], &kept)?;
+        kept::packed(&bench.field.liblzma(Some(Level::DEFAULT)), &self.files)
+    }
+
+    /// A table's cell for the file whose value is the `worst`: that value, and the file's name.
+    pub(super) fn worst_file(
+        &self,
+        values: impl Iterator<Item = f64>,
+        worst: fn(f64, f64) -> f64,
+        show: fn(f64) -> String,
+    ) -> String {
+        let values: Vec<_> = values.collect();
+        let worst = values.iter().copied().reduce(worst).unwrap_or_default();
+        match values.iter().position(|&value| value == worst) {
+            // A row that is compared with itself has no worst file.
+            Some(file) if values.iter().any(|&value| value != worst) => {
+                format!("{} {}", self.files[file].name, show(worst))
             }
-            Ok(Input { files: vec![kept], ..file.clone() })
-        };
-        self.files.iter().map(pack).collect()
+            _ => show(worst),
+        }
     }
 }

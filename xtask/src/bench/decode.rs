@@ -4,11 +4,11 @@ use std::slice;
 
 use anyhow::Result;
 
-use super::Bench;
 use super::corpus::Corpus;
-use super::field::Level;
+use super::field::{Level, ZstdLevel};
 use super::race::Input;
 use super::table::{COST_HEADINGS, Table, cost_cells, times};
+use super::{Bench, kept};
 
 /// The pieces that [`threads`] cuts the corpus into.
 const PIECES: usize = 24;
@@ -17,19 +17,24 @@ pub(super) fn one_block(bench: &Bench, corpus: &Corpus) -> Result<String> {
     let field = &bench.field;
     let mut decoders = vec![field.liblzma(None), field.lzk(None, 1), field.lzk(None, 2)];
     decoders.extend(field.seven_zip(None).into_iter().chain(field.lzma_rust2(None)));
-    let scores = bench.race_decoders(&decoders, &corpus.packed(bench)?)?;
+    let mut inputs = vec![corpus.packed(bench)?; decoders.len()];
+    let mut notes = "Each file is one block from liblzma at level 6, with its CRC64 verified. \
+                     Speed is against liblzma."
+        .to_owned();
+    if let Some((encoder, decoder)) = field.zstd(Some(ZstdLevel::DECODED)).zip(field.zstd(None)) {
+        decoders.push(decoder);
+        inputs.push(kept::packed(&encoder, &corpus.files)?);
+        notes += &format!(" zstd decodes its own files of level {}.", ZstdLevel::DECODED);
+    }
+    let scores = bench.race_decoders_on(&decoders, &inputs)?;
 
     let mut table =
-        Table::new(&["decoder"], &[&["speed", "worst file"][..], &COST_HEADINGS].concat());
+        Table::new(&["decoder"], &[&["speed", "slowest file"][..], &COST_HEADINGS].concat());
     for score in &scores {
-        let by_file = scores[0].costs.iter().zip(&score.costs);
-        let worst =
-            by_file.map(|(theirs, ours)| theirs.seconds / ours.seconds).fold(f64::MAX, f64::min);
-        let cells = [score.name.clone(), times(score.speed_against(&scores[0])), times(worst)];
+        let slowest = corpus.worst_file(score.speeds_against(&scores[0]), f64::min, times);
+        let cells = [score.name.clone(), times(score.speed_against(&scores[0])), slowest];
         table.row(cells.into_iter().chain(cost_cells(corpus.size(), score.cost())));
     }
-    let notes = "Each file is one block from liblzma at level 6, with its CRC64 verified. \
-                 Speed is against liblzma.";
     Ok(format!("{table}\n{}\n{notes}\n", corpus.caption()))
 }
 

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fmt};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use lzmakit_arch::BackEnd;
 
+use crate::digest::Digest;
 use crate::process::Run;
-use crate::tool::{Tool, command};
+use crate::tool::{Tool, command, find_program};
 use crate::workspace::{self, Profile, Programs};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +19,8 @@ pub(super) struct Level {
 }
 
 impl Level {
+    pub(super) const DEFAULT: Self = Self::plain(6);
+
     pub(super) const fn plain(number: u8) -> Self {
         Self { number, extreme: false }
     }
@@ -32,9 +35,14 @@ impl Level {
         list.split_terminator(',').map(parse).collect()
     }
 
+    pub(super) fn of_the_library(self) -> lzmakit::Level {
+        let level = lzmakit::Level::new(self.number.into()).expect("one digit");
+        if self.extreme { level.extreme() } else { level }
+    }
+
     /// The size of xz's dictionary, as a power of two.
     fn dictionary_bits(self) -> u32 {
-        lzmakit::Level::new(self.number.into()).expect("one digit").dictionary_size().ilog2()
+        self.of_the_library().dictionary_size().ilog2()
     }
 }
 
@@ -44,20 +52,80 @@ impl fmt::Display for Level {
     }
 }
 
+/// zstd's levels, which have nothing to do with xz's.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct ZstdLevel(u8);
+
+impl ZstdLevel {
+    pub(super) const DEFAULT: Self = Self(3);
+    /// Of the files that zstd decodes. Its speed at that hardly depends on the level.
+    pub(super) const DECODED: Self = Self(9);
+
+    pub(super) fn parse_list(list: &str) -> Result<Vec<Self>> {
+        let parse = |level: &str| match level.parse() {
+            Ok(number @ 1..=19) => Ok(Self(number)),
+            _ => bail!("`{level}` is not a level of zstd from 1 to 19"),
+        };
+        list.split_terminator(',').map(parse).collect()
+    }
+}
+
+impl fmt::Display for ZstdLevel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Format {
+    Xz,
+    Lzip,
+    Zstd,
+}
+
+impl Format {
+    pub(super) const fn suffix(self) -> &'static str {
+        match self {
+            Self::Xz => ".xz",
+            Self::Lzip => ".lz",
+            Self::Zstd => ".zst",
+        }
+    }
+}
+
 /// A program with its options. Given files, it writes to standard output.
 #[derive(Clone, Debug)]
 pub(super) struct Contender {
     pub(super) name: String,
+    /// Tells builds apart where the name has no version.
+    build: String,
     program: PathBuf,
     options: String,
     back_end: Option<BackEnd>,
+    pub(super) format: Format,
+    /// Whether another suite decodes its output, which is therefore worth keeping.
+    pub(super) is_decoded_later: bool,
     /// Whether it gets its input through a pipe rather than by name.
     pub(super) piped: bool,
 }
 
 impl Contender {
     fn new(name: &str, program: &Path, options: String) -> Self {
-        Self { name: name.into(), program: program.into(), options, back_end: None, piped: false }
+        Self {
+            name: name.into(),
+            build: String::new(),
+            program: program.into(),
+            options,
+            back_end: None,
+            format: Format::Xz,
+            is_decoded_later: false,
+            piped: false,
+        }
+    }
+
+    /// Equal for two contenders if one's results may stand for the other's.
+    pub(super) fn work(&self) -> String {
+        format!("{} {} {}", self.name, self.options, self.build).trim_end().into()
     }
 
     pub(super) fn with(self, options: &str) -> Self {
@@ -88,16 +156,18 @@ impl Contender {
 #[derive(Debug)]
 pub(super) struct Field {
     pub(super) ours: Programs,
+    lzk_sha256: String,
     with_lzma_rust2: bool,
     /// Its name with its version, and its path.
     pub(super) seven_zip: Option<(String, PathBuf)>,
     lzip: Option<PathBuf>,
+    zstd: Option<(String, PathBuf)>,
 }
 
 impl Field {
     /// Builds our programs and the peer libraries, and looks for the peer programs.
     pub(super) fn assemble(peers: Option<&str>, seven_zip: Option<PathBuf>) -> Result<Self> {
-        const PEERS: [&str; 3] = ["7-zip", "lzma-rust2", "lzip"];
+        const PEERS: [&str; 4] = ["7-zip", "lzma-rust2", "lzip", "zstd"];
         let peers =
             peers.map_or(PEERS.into(), |list| list.split_terminator(',').collect::<Vec<_>>());
         ensure!(peers.iter().all(|peer| PEERS.contains(peer)), "the peers are {PEERS:?}");
@@ -110,17 +180,56 @@ impl Field {
         if lzip.is_none() && peers.contains(&"lzip") {
             eprintln!("lzip is not installed, and is left out");
         }
-        Ok(Self { ours, with_lzma_rust2: peers.contains(&"lzma-rust2"), seven_zip, lzip })
+        Ok(Self {
+            lzk_sha256: Digest::of_file(&ours.path("lzk"))?.sha256,
+            ours,
+            with_lzma_rust2: peers.contains(&"lzma-rust2"),
+            seven_zip,
+            lzip,
+            zstd: if peers.contains(&"zstd") { installed_zstd()? } else { None },
+        })
     }
 
     /// `lzk`, encoding at `level`, or decoding if there is none. So for the peers below.
     pub(super) fn lzk(&self, level: Option<Level>, threads: u32) -> Contender {
         let name = if threads == 1 { "lzk".into() } else { format!("lzk, {threads} threads") };
-        Contender::new(&name, &self.ours.path("lzk"), format!("-c {} -T{threads}", action(level)))
+        self.lzk_on_all_cores(action(level)).with(&format!("-T{threads}")).named(&name)
+    }
+
+    fn lzk_on_all_cores(&self, action: String) -> Contender {
+        let lzk = Contender::new("lzk", &self.ours.path("lzk"), format!("-c {action}"));
+        Contender { build: self.lzk_sha256.clone(), ..lzk }
+    }
+
+    /// The encoder and the decoder of xz, of lzk and of zstd, as each runs when given no options.
+    pub(super) fn defaults(&self) -> Vec<(Contender, Contender)> {
+        let xz = |level| {
+            let options = format!("liblzma-threads {}", action(level));
+            Contender::new("xz 5.8", &self.ours.path("peer"), options)
+        };
+        let mut pairs = vec![
+            (xz(Some(Level::DEFAULT)), xz(None)),
+            (self.lzk_on_all_cores(String::new()), self.lzk_on_all_cores(action(None))),
+        ];
+        pairs.extend(self.zstd_with(format!("-{}", ZstdLevel::DEFAULT)).zip(self.zstd(None)));
+        pairs.iter_mut().for_each(|(encoder, _)| encoder.is_decoded_later = true);
+        pairs
+    }
+
+    /// The decoder that checks what any encoder of `format` wrote.
+    pub(super) fn reference_decoder(&self, format: Format) -> Result<Contender> {
+        let decoder = match format {
+            Format::Xz => Some(self.liblzma(None)),
+            Format::Lzip => self.lzip(None),
+            Format::Zstd => self.zstd(None),
+        };
+        decoder.with_context(|| format!("nothing decodes {}", format.suffix()))
     }
 
     pub(super) fn liblzma(&self, level: Option<Level>) -> Contender {
-        Contender::new("liblzma 5.8", &self.ours.path("peer"), format!("liblzma {}", action(level)))
+        let options = format!("liblzma {}", action(level));
+        let liblzma = Contender::new("liblzma 5.8", &self.ours.path("peer"), options);
+        Contender { is_decoded_later: level == Some(Level::DEFAULT), ..liblzma }
     }
 
     pub(super) fn lzma_rust2(&self, level: Option<Level>) -> Option<Contender> {
@@ -142,12 +251,34 @@ impl Field {
 
     pub(super) fn lzip(&self, level: Option<Level>) -> Option<Contender> {
         let plain = level.map(|level| Level::plain(level.number));
-        Some(Contender::new("lzip", self.lzip.as_ref()?, format!("-c {}", action(plain))))
+        let lzip = Contender::new("lzip", self.lzip.as_ref()?, format!("-c {}", action(plain)));
+        Some(Contender { format: Format::Lzip, ..lzip })
+    }
+
+    pub(super) fn zstd(&self, level: Option<ZstdLevel>) -> Option<Contender> {
+        let action = level.map_or("-d".into(), |level| format!("-{level} --single-thread"));
+        let is_decoded_later = level == Some(ZstdLevel::DECODED);
+        self.zstd_with(action).map(|zstd| Contender { is_decoded_later, ..zstd })
+    }
+
+    fn zstd_with(&self, action: String) -> Option<Contender> {
+        let (name, path) = self.zstd.as_ref()?;
+        let zstd = Contender::new(name, path, format!("-q -c {action}"));
+        Some(Contender { format: Format::Zstd, ..zstd })
     }
 }
 
 pub(super) fn action(level: Option<Level>) -> String {
     level.map_or("-d".into(), |level| format!("-{level}"))
+}
+
+fn installed_zstd() -> Result<Option<(String, PathBuf)>> {
+    let Some(path) = find_program("zstd") else {
+        eprintln!("zstd is not installed, and is left out");
+        return Ok(None);
+    };
+    let version = command(&path).args(["--quiet", "--version"]).text()?;
+    Ok(Some((format!("zstd {}", version.trim()), path)))
 }
 
 /// Distributions build 7-Zip without its assembly decoder, which would flatter us.

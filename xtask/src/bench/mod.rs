@@ -6,12 +6,15 @@ mod corpus;
 mod decode;
 mod encode;
 mod field;
+mod kept;
 mod liblzma;
 mod machine_files;
 mod page;
 mod plot;
 mod race;
+mod real_files;
 mod scaling;
+mod simulate;
 mod special;
 mod table;
 
@@ -25,7 +28,8 @@ use pico_args::Arguments;
 use tempfile::TempDir;
 
 use self::corpus::Corpus;
-use self::field::{Field, Level};
+use self::field::{Field, Level, ZstdLevel};
+use self::kept::KeptResults;
 use self::page::Page;
 use crate::workspace;
 
@@ -34,6 +38,8 @@ Race lzk and lzk7z against their peers, and write the tables into docs/performan
 
   --suites LIST       default: all but scaling and arm64
       on the corpus:  encode          every level, one thread and two; also draws the plot
+                      defaults        xz, lzk and zstd with no options, on all files joined
+                      simulate        every task recorded, and replayed for 2 to 64 cores
                       decode          level 6 files
                       decode-threads  many blocks, a pipe, many streams, resets in one block
                       smallest        -9e, and --auto-filter
@@ -45,14 +51,19 @@ Race lzk and lzk7z against their peers, and write the tables into docs/performan
                       decode-special  literals, runs, periods, stored, filters, checks, small streams
                       archive         a mixed tree and 100,000 small files, against 7-Zip
   --corpus DIR        its files, unpacked first if named .xz; default: built from this machine's files
+  --corpus field      fourteen kinds of file, built once in target/field from Debian 12's packages
   --name NAME         what the page calls the corpus; default: the folder's name, or `mixed`
   --tree DIR          the mixed tree of the archive suite; default: built from this machine's files
   --levels LIST       such as 1,6,9e; default: 0 to 9 for encode, 1,6 for encode-special and back ends,
-                      9e,6 for smallest and 1 for scaling
+                      9e,6 for smallest, 6 for simulate and 1 for scaling
   --peer-levels LIST  where encode also runs 7-Zip, lzma-rust2 and two threads; default: 1,3,6
-  --peers LIST        besides liblzma; default: 7-zip,lzma-rust2,lzip
+  --zstd-levels LIST  where encode runs zstd; default: 3,9,17
+  --peers LIST        besides liblzma; default: 7-zip,lzma-rust2,lzip,zstd
   --7zip FILE         the official 7-Zip; default: $LZMAKIT_7ZIP, or 7zz if it has its assembly
   --rounds N          the fewest timed runs, of which the best counts; default: 1, and 3 to decode
+  --keep FILE         encode, defaults and smallest add their raw results to it, and run only what it
+                      lacks: a new level, a new peer, or lzk after it has changed
+  --redo LIST         the encoders that run although FILE has them, such as lzk,zstd
   --scale PERCENT     shrink every input, for a quick look
   --page FILE         default: docs/performance.md
 
@@ -74,6 +85,8 @@ enum Source {
 
 const SUITES: &[Suite] = &[
     Suite { name: "encode", run: Source::OnCorpus(encode::levels) },
+    Suite { name: "defaults", run: Source::OnCorpus(encode::defaults) },
+    Suite { name: "simulate", run: Source::OnCorpus(simulate::run) },
     Suite { name: "decode", run: Source::OnCorpus(decode::one_block) },
     Suite { name: "decode-threads", run: Source::OnCorpus(decode::threads) },
     Suite { name: "smallest", run: Source::OnCorpus(encode::smallest) },
@@ -94,6 +107,8 @@ struct Bench {
     scratch: TempDir,
     levels: Option<Vec<Level>>,
     peer_levels: Vec<Level>,
+    zstd_levels: Vec<ZstdLevel>,
+    kept: KeptResults,
     tree: Option<PathBuf>,
     rounds: Option<u32>,
     scale: Scale,
@@ -125,19 +140,24 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
     };
     let levels = shaping("--levels")?.as_deref().map(Level::parse_list).transpose()?;
     let peer_levels = Level::parse_list(shaping("--peer-levels")?.as_deref().unwrap_or("1,3,6"))?;
+    let zstd_levels =
+        ZstdLevel::parse_list(shaping("--zstd-levels")?.as_deref().unwrap_or("3,9,17"))?;
     let peers = shaping("--peers")?;
     let rounds = shaping("--rounds")?.map(|text| text.parse()).transpose().context("--rounds")?;
     let scale =
         Scale(shaping("--scale")?.map_or(Ok(100.0), |text| text.parse()).context("--scale")?);
     let suites = choose(arguments.opt_value_from_str("--suites")?)?;
     let name: Option<String> = arguments.opt_value_from_str("--name")?;
+    let folder: Option<PathBuf> = arguments.opt_value_from_str("--corpus")?;
+    let redone: String = arguments.opt_value_from_str("--redo")?.unwrap_or_default();
     let mut path = |name| -> Result<Option<PathBuf>> {
         Ok(arguments
             .opt_value_from_str::<_, PathBuf>(name)?
             .map(std::path::absolute)
             .transpose()?)
     };
-    let (folder, tree, seven_zip) = (path("--corpus")?, path("--tree")?, path("--7zip")?);
+    let (tree, seven_zip) = (path("--tree")?, path("--7zip")?);
+    let kept = KeptResults::open(path("--keep")?, &Vec::from_iter(redone.split_terminator(',')))?;
     let page =
         Page(path("--page")?.unwrap_or_else(|| workspace::root().join("docs/performance.md")));
     crate::no_more(arguments)?;
@@ -150,7 +170,8 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
 
     let field = Field::assemble(peers.as_deref(), seven_zip)?;
     let scratch = tempfile::tempdir()?;
-    let mut bench = Bench { field, page, scratch, levels, peer_levels, tree, rounds, scale };
+    let mut bench =
+        Bench { field, page, scratch, levels, peer_levels, zstd_levels, kept, tree, rounds, scale };
     let mut loaded = None;
     for suite in suites {
         let start = Instant::now();
@@ -170,7 +191,8 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
                 (format!("{} {}", suite.name, corpus.name), run(&bench, corpus)?)
             }
         };
-        let results = format!("{results}\nFrom `{command}` on {}.\n", page::hardware());
+        let (recalled, hardware) = (bench.kept.note(), page::hardware());
+        let results = format!("{results}\nFrom `{command}` on {hardware}.\n{recalled}");
         println!("## {region} ({:.0} s)\n\n{results}", start.elapsed().as_secs_f64());
         bench.page.replace(&region, &results)?;
         bench.scratch = tempfile::tempdir()?;

@@ -7,7 +7,7 @@ const RIGHT: f64 = WIDTH - 150.0;
 const TOP: f64 = 36.0;
 const BOTTOM: f64 = HEIGHT - 48.0;
 /// Okabe and Ito's colours, which colour-blind readers can tell apart.
-const COLOURS: [&str; 5] = ["#0072B2", "#D55E00", "#E69F00", "#009E73", "#CC79A7"];
+const COLOURS: [&str; 6] = ["#0072B2", "#D55E00", "#E69F00", "#009E73", "#CC79A7", "#000000"];
 
 /// One encoder at one level.
 pub(super) struct Point {
@@ -67,6 +67,8 @@ pub(super) fn draw(title: &str, points: &[Point]) -> String {
         r#"<rect width="100%" height="100%" fill="white"/>"#.into(),
         text(LEFT, TOP - 14.0, "start", "black", title),
         text((LEFT + RIGHT) / 2.0, HEIGHT - 10.0, "middle", "black", "MB/s, logarithmic"),
+        text(RIGHT + 16.0, BOTTOM - 18.0, "start", "#555", "Points are levels."),
+        text(RIGHT + 16.0, BOTTOM, "start", "#555", "Lower right is better."),
     ];
     for tick in round_numbers().filter(|tick| speed.holds(tick.log10())) {
         let x = speed.pixel(tick.log10());

@@ -37,7 +37,7 @@ impl Input {
 
     /// The same data as `encoder` compresses it, in one file in `folder`.
     pub(super) fn packed_by(&self, encoder: &Contender, folder: &Path) -> Result<Self> {
-        let file = new_file(folder, ".xz")?;
+        let file = new_file(folder, encoder.format.suffix())?;
         time(encoder, self, File::create(&file)?.into())?;
         Ok(Self { files: vec![file], ..self.clone() })
     }
@@ -57,6 +57,11 @@ pub(super) struct Score {
 }
 
 impl Score {
+    pub(super) fn add(&mut self, cost: Cost, output: Digest) {
+        self.costs.push(cost);
+        self.outputs.push(output);
+    }
+
     pub(super) fn cost(&self) -> Cost {
         self.costs.iter().copied().fold(Cost::default(), Cost::then)
     }
@@ -68,6 +73,11 @@ impl Score {
     /// How many times as fast as `other` this was.
     pub(super) fn speed_against(&self, other: &Self) -> f64 {
         other.cost().seconds / self.cost().seconds
+    }
+
+    /// The same for each input.
+    pub(super) fn speeds_against(&self, other: &Self) -> impl Iterator<Item = f64> {
+        self.costs.iter().zip(&other.costs).map(|(own, others)| others.seconds / own.seconds)
     }
 }
 
@@ -99,7 +109,7 @@ impl Bench {
         self.scratch.path().join(format!("output-{index}"))
     }
 
-    /// Each encoder writes a file, which liblzma (or lzip) must turn back into the input.
+    /// Each encoder writes a file, which the reference decoder of its format must turn back into the input.
     pub(super) fn race_encoders(
         &self,
         encoders: &[Contender],
@@ -114,14 +124,12 @@ impl Bench {
             for (index, (score, cost)) in scores.iter_mut().zip(costs).enumerate() {
                 let written = Digest::of_file(&self.output_of(index))?;
                 if !checked.contains(&written) {
-                    let lzip = self.field.lzip(None).filter(|lzip| lzip.name == score.name);
                     let packed = Input { files: vec![self.output_of(index)], ..input.clone() };
-                    check(&lzip.unwrap_or_else(|| self.field.liblzma(None)), &packed)
+                    check(&self.field.reference_decoder(encoders[index].format)?, &packed)
                         .with_context(|| format!("reading what {} wrote", score.name))?;
                     checked.push(written.clone());
                 }
-                score.costs.push(cost);
-                score.outputs.push(written);
+                score.add(cost, written);
             }
         }
         Ok(scores)
@@ -133,18 +141,29 @@ impl Bench {
         decoders: &[Contender],
         inputs: &[Input],
     ) -> Result<Vec<Score>> {
+        self.race_decoders_on(decoders, &vec![inputs.to_vec(); decoders.len()])
+    }
+
+    /// The same with a list of inputs for each decoder. The lists hold the same data.
+    pub(super) fn race_decoders_on(
+        &self,
+        decoders: &[Contender],
+        inputs: &[Vec<Input>],
+    ) -> Result<Vec<Score>> {
         let mut scores = blank_scores(decoders);
-        for input in inputs {
-            decoders.iter().try_for_each(|decoder| check(decoder, input))?;
-            let costs = self
-                .best_of(3, decoders.len(), |index| time(&decoders[index], input, Stdio::null()))?;
+        for file in 0..inputs[0].len() {
+            let mut own_inputs = decoders.iter().zip(inputs);
+            own_inputs.try_for_each(|(decoder, inputs)| check(decoder, &inputs[file]))?;
+            let costs = self.best_of(3, decoders.len(), |index| {
+                time(&decoders[index], &inputs[index][file], Stdio::null())
+            })?;
             scores.iter_mut().zip(costs).for_each(|(score, cost)| score.costs.push(cost));
         }
         Ok(scores)
     }
 }
 
-fn blank_scores(contenders: &[Contender]) -> Vec<Score> {
+pub(super) fn blank_scores(contenders: &[Contender]) -> Vec<Score> {
     let blank = |name| Score { name, costs: Vec::new(), outputs: Vec::new() };
     contenders.iter().map(|contender| blank(contender.name.clone())).collect()
 }
