@@ -11,6 +11,10 @@ pub(crate) enum Tool {
     Lzip,
     Bsdtar,
     Strace,
+    Atool,
+    MidnightCommander,
+    Npm,
+    Pip,
 }
 
 impl Tool {
@@ -21,6 +25,10 @@ impl Tool {
             Self::Lzip => "lzip",
             Self::Bsdtar => "bsdtar",
             Self::Strace => "strace",
+            Self::Atool => "atool",
+            Self::MidnightCommander => "mc",
+            Self::Npm => "npm",
+            Self::Pip => "pip3",
         }
     }
 

@@ -2,8 +2,7 @@
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use core::{mem, ptr};
-use std::io;
-use std::os::fd::{IntoRawFd, OwnedFd, RawFd};
+use std::os::fd::RawFd;
 
 static WAS_CLOSED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; 3];
 static WAS_SIGPIPE_IGNORED: AtomicBool = AtomicBool::new(false);
@@ -42,18 +41,6 @@ pub fn is_ignored(signal: i32) -> bool {
         let mut action: libc::sigaction = mem::zeroed();
         libc::sigaction(signal, ptr::null(), &mut action) == 0
             && action.sa_sigaction == libc::SIG_IGN
-    }
-}
-
-/// Closes a descriptor. Dropping it would hide the error.
-///
-/// # Errors
-/// Those of `close(2)`. The descriptor is gone all the same.
-pub fn close(descriptor: OwnedFd) -> io::Result<()> {
-    // SAFETY: we own the descriptor, and it is not used again.
-    match unsafe { libc::close(descriptor.into_raw_fd()) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
     }
 }
 

@@ -4,20 +4,7 @@ use std::fs::File;
 use std::io;
 use std::path::Path;
 
-/// Closes a file. NFS and disk quotas may report a failed write only here.
-///
-/// # Errors
-/// Those of `close(2)`.
-pub fn close(file: File) -> io::Result<()> {
-    #[cfg(unix)]
-    return lzmakit_arch::process::close(file.into());
-    // Windows reports no write errors on closing.
-    #[cfg(not(unix))]
-    {
-        drop(file);
-        Ok(())
-    }
-}
+pub use lzmakit_arch::os::close;
 
 /// Waits until the file is on the disk, as far as its file system can promise that.
 ///

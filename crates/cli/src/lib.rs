@@ -16,6 +16,7 @@ mod start;
 mod status_line;
 mod stdio;
 mod units;
+mod wildcard;
 
 pub use blocking::{Access, is_ready_within, transfer_blocking};
 pub use durable::{close, sync, sync_directory_of};
@@ -31,3 +32,4 @@ pub use start::prepare_process;
 pub use status_line::hide_progress;
 pub use stdio::{Stdin, Stdout, write_stderr};
 pub use units::{Clock, Ratio, Size, Speed, describe};
+pub use wildcard::{expand_wildcards, wildcard_matches};

@@ -118,7 +118,7 @@ fn reads(tool: Tool, path: &Path, case: &Case) -> bool {
         Tool::Bsdtar => {
             !may_use_riscv && !case.data.is_empty() && !case.options.contains("--lzma1")
         }
-        Tool::Strace => false,
+        _ => false,
     }
 }
 
@@ -128,7 +128,7 @@ fn decompress(tool: Tool, path: &Path, file: &Path) -> Result<Vec<u8>> {
         Tool::SevenZip => command(path).args(["x", "-so"]).arg(file).filter(&[]),
         // bsdtar reads only archives; bsdcat, which comes with it, reads any stream.
         Tool::Bsdtar => command(&path.with_file_name("bsdcat")).arg(file).filter(&[]),
-        Tool::Strace => bail!("strace is no decompressor"),
+        _ => bail!("{} is no decompressor", tool.name()),
     }
 }
 
@@ -170,7 +170,7 @@ fn theirs<'a>(
             on_every_sample(&[(".lz", "-0"), (".lz", "-6 -s5000"), (".lz", "-1 -b100kB")])
         }
         Tool::Bsdtar => on_every_sample(&[(".xz", "--xz"), (".lzma", "--lzma"), (".lz", "--lzip")]),
-        Tool::Strace => Vec::new(),
+        _ => Vec::new(),
     }
 }
 
@@ -187,7 +187,7 @@ fn compress(tool: Tool, path: &Path, case: &Case, scratch: &Path) -> Result<Vec<
             program.current_dir(scratch).args(options).args(["-cf", "tar", "member"]).text()?;
             Ok(fs::read(scratch.join("tar"))?)
         }
-        Tool::Strace => bail!("strace is no compressor"),
+        _ => bail!("{} is no compressor", tool.name()),
     }
 }
 

@@ -6,6 +6,7 @@ mod drop_in;
 mod exchange;
 mod liblzma;
 mod report;
+pub(crate) mod seven_zip;
 mod stream_vectors;
 mod system;
 
@@ -21,8 +22,8 @@ use crate::workspace::{self, Profile, Programs};
 pub(crate) const USAGE: &str = "\
 Decode the test vectors, and exchange files with xz, 7zz, lzip and bsdtar
 
-  --only PART       run one part: vectors, exchange, archives, drop-in, system, liblzma;
-                    or liblzma-dependents, which runs only when it is named
+  --only PART       run one part: vectors, exchange, archives, drop-in, system, 7z-lines,
+                    front-ends, liblzma; or liblzma-dependents, which runs only when it is named
   --vectors DIR     more vectors, after testdata/; default: ../shared/vectors if it exists
   --require-tools   fail if a reference tool is missing";
 
@@ -34,6 +35,8 @@ const COMPARISONS: &[(&str, Comparison)] = &[
     ("archives", archives::run),
     ("drop-in", drop_in::run),
     ("system", system::run),
+    ("7z-lines", seven_zip::run),
+    ("front-ends", seven_zip::front_ends::run),
 ];
 
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {

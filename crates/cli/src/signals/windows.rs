@@ -6,6 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 
 use crate::{cleanup, status_line};
 
+/// The exit status after Ctrl-C, as with 7z. For that program 1 would mean a written archive.
+const INTERRUPTED: i32 = 255;
+
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 pub(crate) fn install() {}
@@ -15,7 +18,7 @@ pub(crate) fn watch() {
     static STARTED: Once = Once::new();
     let on_interrupt = || {
         IS_INTERRUPTED.store(true, SeqCst);
-        clean_up_and_exit();
+        clean_up_and_exit(INTERRUPTED);
     };
     // Without a handler the work can still be done.
     STARTED.call_once(|| drop(ctrlc::set_handler(on_interrupt)));
@@ -46,11 +49,11 @@ impl CleanupNeeded {
 
 /// Ends the program silently, because the reader of its output has gone away.
 pub fn exit_for_broken_pipe() {
-    clean_up_and_exit();
+    clean_up_and_exit(1);
 }
 
-fn clean_up_and_exit() -> ! {
+fn clean_up_and_exit(status: i32) -> ! {
     cleanup::remove_all_before_exit();
     status_line::erase_before_exit();
-    process::exit(1)
+    process::exit(status)
 }

@@ -6,3 +6,6 @@ mod names;
 mod safety;
 mod support;
 mod switches;
+#[cfg(unix)]
+mod unix;
+mod updates;

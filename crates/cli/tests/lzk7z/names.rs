@@ -2,13 +2,13 @@
 
 use std::fs;
 
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 const TREE: [&str; 5] = ["a.txt", "b.c", "d/a.txt", "d/e/f.txt", "d/g.c"];
 
 #[test]
 fn names_choose_files_as_in_7z() {
-    let desk = Desk::with(&TREE);
+    let dir = Sandbox::with(&TREE);
     for (names, expected) in [
         ("*.txt", "a.txt"),
         ("?.c d/*.txt", "b.c d/a.txt"),
@@ -26,18 +26,20 @@ fn names_choose_files_as_in_7z() {
         ("-xr!*.txt -xr!e", "b.c d d/g.c"),
         ("./d/e -x!./d/e/f.txt", "e"),
         ("-ir!*.c", "b.c d/g.c"),
+        ("d -xr!a.txt/ -xr!e/", "d d/a.txt d/g.c"),
+        ("d/*/", "d/e d/e/f.txt"),
     ] {
-        desk.succeed(&format!("a -mx0 x.7z {names}"));
-        assert_eq!(desk.entries("x.7z"), expected, "{names}");
-        fs::remove_file(desk.path("x.7z")).unwrap();
+        dir.succeed(&format!("a -mx0 x.7z {names}"));
+        assert_eq!(dir.entries("x.7z"), expected, "{names}");
+        fs::remove_file(dir.path("x.7z")).unwrap();
     }
-    desk.fail("a x.7z a.txt ./d/a.txt", 2, "would get the same name");
+    dir.fail("a x.7z a.txt ./d/a.txt", 2, "would get the same name");
 }
 
 #[test]
 fn names_choose_entries_as_in_7z() {
-    let desk = Desk::with(&TREE);
-    desk.succeed("a x.7z");
+    let dir = Sandbox::with(&TREE);
+    dir.succeed("a x.7z");
     for (names, expected) in [
         ("*.txt", "a.txt"),
         ("-r *.c", "b.cd/g.c"),
@@ -46,20 +48,20 @@ fn names_choose_entries_as_in_7z() {
         ("*/*/*f*t*", "d/e/f.txt"),
         ("-spd *.txt", ""),
     ] {
-        assert_eq!(desk.succeed(&format!("x -so x.7z {names}")), expected, "{names}");
+        assert_eq!(dir.succeed(&format!("x -so x.7z {names}")), expected, "{names}");
     }
 }
 
 #[test]
 fn after_two_dashes_a_name_is_only_a_name() {
-    let desk = Desk::with(&["-y", "@list"]);
-    desk.succeed("a x.7z -- -y @list");
-    assert_eq!(desk.entries("x.7z"), "-y @list");
+    let dir = Sandbox::with(&["-y", "@list"]);
+    dir.succeed("a x.7z -- -y @list");
+    assert_eq!(dir.entries("x.7z"), "-y @list");
 }
 
 #[test]
 fn list_files_are_read_however_they_were_saved() {
-    let desk = Desk::with(&["a b", "日本", "other"]);
+    let dir = Sandbox::with(&["a b", "日本", "other"]);
     let utf16 =
         |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
     let lists: [(Vec<u8>, &str); 7] = [
@@ -72,35 +74,57 @@ fn list_files_are_read_however_they_were_saved() {
         (utf16("a b\n日本", u16::to_le_bytes), "-scsUTF-16LE"),
     ];
     for (number, (list, switch)) in lists.iter().enumerate() {
-        desk.write("list", list);
-        desk.succeed(&format!("a -mx0 {number}.7z @list {switch}"));
-        assert_eq!(desk.entries(&format!("{number}.7z")), "a b 日本");
+        dir.write("list", list);
+        dir.succeed(&format!("a -mx0 {number}.7z @list {switch}"));
+        assert_eq!(dir.entries(&format!("{number}.7z")), "a b 日本");
     }
-    desk.fail("a x.7z @list", 7, "line 1 is not UTF-8");
-    desk.write("list", b"other\ncaf\xE9\n");
-    desk.fail("a x.7z @list", 7, "line 2 is not UTF-8");
-    desk.fail("a x.7z @missing", 7, "list file missing");
+    dir.fail("a x.7z @list", 7, "line 1 is not UTF-8");
+    dir.write("list", b"other\ncaf\xE9\n");
+    dir.fail("a x.7z @list", 7, "line 2 is not UTF-8");
+    dir.write("café", "");
+    for (list, charset) in [
+        (&b"caf\xE9"[..], "1252"),
+        (b"caf\x82", "850"),
+        (b"caf\xE9", "WIN"),
+        (b"\x93\xFA\x96\x7B", "932"),
+    ] {
+        dir.write("list", list);
+        let output =
+            dir.command(&format!("a -bb1 -scs{charset} {charset}.7z @list")).output().unwrap();
+        assert!(output.status.success(), "{charset}");
+        assert_eq!(
+            dir.entries(&format!("{charset}.7z")),
+            if charset == "932" { "日本" } else { "café" }
+        );
+    }
+    for (charset, ending) in
+        [("850", &b" caf\x82\n"[..]), ("1252", b" caf\xE9\n"), ("932", b" caf?\n")]
+    {
+        let listing = dir.command(&format!("l -ba -scc{charset} 850.7z")).output().unwrap().stdout;
+        assert!(listing.ends_with(ending), "{charset}");
+    }
+    dir.fail("a x.7z @missing", 7, "list file missing");
 }
 
 #[test]
 fn an_empty_list_file_means_nothing_and_not_everything() {
-    let desk = Desk::with(&["a"]);
-    desk.succeed("a x.7z a");
-    desk.write("list", "");
-    desk.succeed("d x.7z @list");
-    desk.succeed("a x.7z @list");
-    assert_eq!(desk.entries("x.7z"), "a");
+    let dir = Sandbox::with(&["a"]);
+    dir.succeed("a x.7z a");
+    dir.write("list", "");
+    dir.succeed("d x.7z @list");
+    dir.succeed("a x.7z @list");
+    assert_eq!(dir.entries("x.7z"), "a");
 }
 
 #[cfg(unix)]
 #[test]
 fn links_are_followed_or_stored_and_circles_end() {
-    let desk = Desk::with(&["t/a"]);
-    std::os::unix::fs::symlink("a", desk.path("t/link")).unwrap();
-    std::os::unix::fs::symlink(".", desk.path("t/circle")).unwrap();
-    desk.fail("a followed.7z t", 1, "leads in a circle");
-    assert_eq!(desk.succeed("x -so followed.7z t/link"), "t/a");
-    desk.succeed("a -snl stored.7z t");
-    desk.succeed("x stored.7z -oout");
-    assert_eq!(fs::read_link(desk.path("out/t/link")).unwrap().to_str(), Some("a"));
+    let dir = Sandbox::with(&["t/a"]);
+    std::os::unix::fs::symlink("a", dir.path("t/link")).unwrap();
+    std::os::unix::fs::symlink(".", dir.path("t/circle")).unwrap();
+    dir.fail("a followed.7z t", 1, "leads in a circle");
+    assert_eq!(dir.succeed("x -so followed.7z t/link"), "t/a");
+    dir.succeed("a -snl stored.7z t");
+    dir.succeed("x stored.7z -oout");
+    assert_eq!(fs::read_link(dir.path("out/t/link")).unwrap().to_str(), Some("a"));
 }

@@ -7,19 +7,19 @@ use lzmakit_7z::{Archive, ArchiveOptions};
 use tempfile::TempDir;
 
 /// A working directory for lzk7z.
-pub(crate) struct Desk(TempDir);
+pub(crate) struct Sandbox(TempDir);
 
 pub(crate) struct Outcome {
     pub(crate) stdout: String,
     pub(crate) stderr: String,
 }
 
-impl Desk {
+impl Sandbox {
     /// Each file holds its own name.
     pub(crate) fn with(names: &[&str]) -> Self {
-        let desk = Self(tempfile::tempdir().unwrap());
-        names.iter().for_each(|name| desk.write(name, name));
-        desk
+        let dir = Self(tempfile::tempdir().unwrap());
+        names.iter().for_each(|name| dir.write(name, name));
+        dir
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

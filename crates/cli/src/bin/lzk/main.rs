@@ -35,6 +35,11 @@ fn main() -> ExitCode {
     let program = escape(Path::new(&path).file_name().unwrap_or("lzk".as_ref())).to_string();
     let mut settings = Settings::default();
     let parsed = args::parse(&program, arguments, &mut settings);
+    if cfg!(windows) {
+        let paths =
+            settings.operands.iter().flat_map(|it| lzmakit_cli::expand_wildcards(it.as_ref()));
+        settings.operands = paths.map(Into::into).collect();
+    }
 
     let report = Reporter::new(program.clone(), settings.interface, settings.verbosity);
     report.outcome(parsed.and_then(|page| match page {

@@ -3,48 +3,65 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
-mod console;
+mod charset;
 mod extract;
+mod hash;
+mod info;
 mod list;
-mod listfile;
-mod method_switches;
 mod open;
 mod outcome;
-mod pattern;
-mod scan;
-mod staging;
+mod output;
+mod select;
+mod single_stream;
 mod update;
 
 use std::process::ExitCode;
+use std::time::Instant;
 
-use arguments::{Arguments, Command, Request};
+use arguments::{Arguments, Command, Dialect, Request};
 use outcome::{Failure, Status};
+use output::console;
 
 fn main() -> ExitCode {
     lzmakit_cli::prepare_process();
-    let result = arguments::parse(std::env::args_os().skip(1)).and_then(|request| match request {
-        Request::Help => console::print(format_args!("{}", include_str!("help.txt"))),
-        Request::Version => console::print(format_args!("lzk7z {}\n", env!("CARGO_PKG_VERSION"))),
-        Request::Run(arguments) => run(&arguments),
-    });
-    let status = result.unwrap_or_else(Failure::report);
-    let closed =
-        lzmakit_cli::Stdout::close().map_err(|error| console::cannot_print(error).report());
-    closed.err().map_or(status, |failed| failed.max(status)).into()
+    let mut words = std::env::args_os();
+    let dialect = Dialect::of_program(&words.next().unwrap_or_default());
+    console::configure(dialect, console::Settings::default());
+    let status = match arguments::parse(dialect, words) {
+        Ok(Request::Help) => print(include_str!("help.txt")),
+        Ok(Request::Version) => print(concat!("lzk7z ", env!("CARGO_PKG_VERSION"))),
+        Ok(Request::Run(arguments)) => run(&arguments),
+        Err(failure) => failure.report(),
+    };
+    console::close().map_or_else(|failure| failure.report().max(status), |()| status).into()
 }
 
-fn run(arguments: &Arguments) -> Result<Status, Failure> {
-    let each_archive = match arguments.command {
-        Command::Add | Command::Update | Command::Delete => return update::run(arguments),
-        Command::Extract | Command::ExtractFlat | Command::Test => extract::run,
-        Command::List => list::run,
-    };
-    let mut worst = Status::Ok;
-    for path in open::archives_named(&arguments.archive)? {
-        worst = worst.max(each_archive(arguments, &path).unwrap_or_else(Failure::report));
-        if worst == Status::Stopped {
-            break;
-        }
+fn print(text: &str) -> Status {
+    text.lines().for_each(console::print);
+    Status::Ok
+}
+
+fn run(arguments: &Arguments) -> Status {
+    let start = Instant::now();
+    console::configure(arguments.dialect, arguments.console);
+    if !arguments.omits_headings {
+        // As many lines as 7-Zip's banner has, for scripts that skip them by count.
+        let banner = concat!("lzk7z ", env!("CARGO_PKG_VERSION"), " : part of lzmakit");
+        let machine = format!(" {}-bit Threads:{}", usize::BITS, arguments.reading.threads().get());
+        console::say_lines(["", banner, &machine, ""]);
     }
-    Ok(worst)
+    let result = match arguments.command {
+        Command::Add | Command::Update | Command::Delete | Command::Rename => {
+            update::run(arguments)
+        }
+        Command::Extract | Command::ExtractFlat | Command::Test => extract::run(arguments),
+        Command::List => list::run(arguments),
+        Command::Hash => hash::run(arguments),
+        Command::Info => Ok(info::run()),
+    };
+    let status = result.unwrap_or_else(Failure::report);
+    if arguments.shows_times {
+        output::text::say_times(start.elapsed());
+    }
+    status
 }

@@ -1,14 +1,16 @@
-//! Opens archives, asking for the password when one is needed.
+//! Finds archives and opens them, asking for the password when one is needed.
 
-use std::fs;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use lzmakit_7z::{Archive, ErrorKind, entry_name};
+use lzmakit_7z::{Archive, ErrorKind};
 
-use crate::arguments::{Arguments, Password};
-use crate::console;
-use crate::outcome::Failure;
-use crate::pattern::{Pattern, Recursion};
+use crate::arguments::{ArchiveType, Arguments};
+use crate::outcome::{Failure, Status};
+use crate::output::text::Counts;
+use crate::output::{console, questions};
+use crate::select::{Found, Pattern, PatternOptions, Scan};
+use crate::single_stream::SingleStream;
 
 pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut path = path.as_os_str().to_owned();
@@ -16,22 +18,50 @@ pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     path.into()
 }
 
-/// The archives that a name stands for. It may lack `.7z` or `.001`, or end in wildcards.
-pub(crate) fn archives_named(name: &Path) -> Result<Vec<PathBuf>, Failure> {
-    let mut candidates = ["", ".7z", ".001"].into_iter().map(|suffix| with_suffix(name, suffix));
-    let (found, pattern) =
-        (candidates.find(|it| it.is_file()), Pattern::new(name, Recursion::Never));
-    if found.is_some() || pattern.single_name().is_some() || name.exists() {
-        return Ok(vec![found.unwrap_or_else(|| name.to_owned())]);
+/// The archives to read, and whether one that was named is missing.
+///
+/// A name may lack `.7z` or `.001`, have wildcards, or be a directory. Standard input has an empty
+/// path.
+pub(crate) fn find_archives(arguments: &Arguments) -> Result<(Vec<PathBuf>, Status), Failure> {
+    if arguments.stdin_name.is_some() {
+        return Ok((vec![PathBuf::new()], Status::Ok));
     }
-    let files =
-        fs::read_dir(Path::new(".").join(&pattern.directory)).into_iter().flatten().flatten();
-    let names =
-        files.map(|file| file.file_name()).filter(|it| pattern.matches_below(&entry_name(it)));
-    let mut paths: Vec<_> =
-        names.map(|it| pattern.directory.join(it)).filter(|it| it.is_file()).collect();
-    paths.sort();
-    if paths.is_empty() { Err(Failure::at(name, "no file matches")) } else { Ok(paths) }
+    let (name, selection) = (&arguments.archive, &arguments.more_archives);
+    let (mut scan, mut paths) = (Scan::new(selection, true), BTreeSet::new());
+    let mut take = |found: Found| {
+        paths.extend((!found.metadata.is_dir()).then_some(found.path));
+        Ok(())
+    };
+    scan.run(&mut take)?;
+    if !name.as_os_str().is_empty() {
+        let pattern =
+            Pattern::new(name, PatternOptions { case: selection.case(), ..Default::default() });
+        let exact =
+            ["", ".7z", ".001"].into_iter().map(|it| with_suffix(name, it)).find(|it| it.is_file());
+        if exact.is_none() && (pattern.has_wildcards() || name.is_dir()) {
+            scan.search(&pattern, &mut take)?;
+        } else {
+            paths.insert(exact.unwrap_or_else(|| name.clone()));
+        }
+    }
+    paths.retain(|path| !selection.excludes_archive(path));
+    if paths.is_empty() {
+        return Err(Failure::usage(format!("Cannot find archive {}", name.display())));
+    }
+    if !arguments.omits_headings {
+        let mut counts = Counts::default();
+        paths.iter().for_each(|path| counts.add(false, path.metadata().map_or(0, |it| it.len())));
+        console::say_lines(["Scanning the drive for archives:".into(), counts.to_string()]);
+    }
+    let archives = paths.iter().filter(|path| !is_later_volume(path, &paths)).cloned().collect();
+    Ok((archives, if scan.status == Status::Ok { Status::Ok } else { Status::Error }))
+}
+
+/// Whether it is `x.002` or a later one, which is read as a part of an `x.001` among `all`.
+fn is_later_volume(path: &Path, all: &BTreeSet<PathBuf>) -> bool {
+    let extension = path.extension().and_then(|it| it.to_str()).filter(|it| it.len() >= 3);
+    extension.and_then(|it| it.parse::<u64>().ok()).is_some_and(|number| number > 1)
+        && all.contains(&path.with_extension("001"))
 }
 
 pub(crate) struct Opened {
@@ -39,7 +69,36 @@ pub(crate) struct Opened {
     pub(crate) password: Option<String>,
 }
 
-/// Opens an archive. Without a password, one is asked for if the header is encrypted or if
+pub(crate) enum AnyArchive {
+    SevenZip(Box<Archive>),
+    SingleStream(SingleStream),
+}
+
+/// Opens an archive of whatever type its bytes show, unless the switches rule that out.
+pub(crate) fn open_any(
+    arguments: &Arguments,
+    path: &Path,
+    needs_password: impl Fn(&Archive) -> bool,
+) -> Result<AnyArchive, Failure> {
+    let is_allowed = |found| {
+        arguments.archive_type.is_none_or(|it| it == found)
+            && !arguments.excluded_types.contains(&found)
+    };
+    match SingleStream::open(arguments, path)? {
+        Some(stream) if is_allowed(ArchiveType::SingleStream(stream.format)) => {
+            Ok(AnyArchive::SingleStream(stream))
+        }
+        None if is_allowed(ArchiveType::SevenZip) => {
+            let opened = open(arguments, path, arguments.password.given(), needs_password)?;
+            Ok(AnyArchive::SevenZip(Box::new(opened.archive)))
+        }
+        _ => {
+            Err(Failure::at(path, "Cannot open the file as archive: -t or -stx rules out its type"))
+        }
+    }
+}
+
+/// Opens a .7z. Without a password, one is asked for if the header is encrypted or if
 /// `needs_password` says that the work does.
 pub(crate) fn open(
     arguments: &Arguments,
@@ -54,7 +113,7 @@ pub(crate) fn open(
     let mut opened = open_with(&password);
     let is_locked = |error: &lzmakit_7z::Error| error.kind() == ErrorKind::PasswordNeeded;
     if password.is_none() && opened.as_ref().map_or_else(is_locked, needs_password) {
-        password = console::ask_password(arguments, "Enter password: ");
+        password = questions::ask_password(arguments, path)?;
         if password.is_some() {
             opened = open_with(&password);
         }
@@ -69,11 +128,7 @@ pub(crate) fn open(
     Ok(Opened { archive, password })
 }
 
-impl Password {
-    pub(crate) fn given(&self) -> Option<String> {
-        match self {
-            Self::Given(password) => Some(password.clone()),
-            Self::None | Self::Ask => None,
-        }
-    }
+/// The bytes in the archive's file, or in all its volumes.
+pub(crate) fn size_on_disk(archive: &Archive) -> u64 {
+    archive.range().end + archive.trailing_size()
 }
