@@ -56,7 +56,7 @@ jobs:
         run: >-
           .ci/install rustc-web cargo-web rust-web-src qemu-user
           gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-powerpc-linux-gnu libc6-dev-powerpc-cross
-          clang llvm wasi-libc
+          clang llvm wasi-libc wine wine64 gcc-mingw-w64-x86-64 7zip libarchive-tools
       - if: matrix.task == 'cross'
         uses: actions/setup-node@v4
         with:

@@ -3,6 +3,7 @@
 mod arm64;
 mod emulated;
 mod wasi;
+mod windows;
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -17,23 +18,24 @@ use crate::workspace::{self, Package};
 use crate::{fingerprint, toolchain};
 
 pub(crate) const USAGE: &str = "\
-Run the library tests and the vectors on ARM64, big-endian PowerPC and WASI; type-check the rest
+Run the library tests and the vectors on ARM64, big-endian PowerPC, WASI and Wine; type-check the rest
 
   --only PARTS    from: vectors, bytes (the encoders write the same as here), tests,
                   instructions (CRCs, SHA-256 and AES use those of ARM64),
-                  types (Windows and macOS, and the libraries for wasm32)
+                  programs (lzk.exe, and lzk7z.exe against 7z.exe),
+                  types (Windows with MSVC and macOS, and the libraries for wasm32)
   --target WORD   only the targets whose name has WORD in it
   --package NAME  only the tests of this library; may be repeated
 
 Needs Debian's qemu-user, gcc-aarch64-linux-gnu, libc6-dev-arm64-cross, gcc-powerpc-linux-gnu and
 libc6-dev-powerpc-cross; for WASI, Node 20 and Debian's clang, llvm and wasi-libc;
+for Windows, npm and Debian's wine, wine64 and gcc-mingw-w64-x86-64;
 and rustup's targets, or Debian's rustc-web, cargo-web and rust-web-src.";
 
-const PARTS: [&str; 5] = ["vectors", "bytes", "tests", "instructions", "types"];
+const PARTS: [&str; 6] = ["vectors", "bytes", "tests", "instructions", "programs", "types"];
 
 const EMULATED: [Emulated; 2] = [ARM64, POWERPC];
 const WASM: &str = "wasm32-unknown-unknown";
-/// The GNU flavour of Windows would need MinGW's dlltool even to be checked.
 const TYPE_CHECKED: [&str; 3] = ["x86_64-pc-windows-msvc", "aarch64-apple-darwin", WASM];
 
 pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
@@ -55,7 +57,10 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
         };
         match part {
             "vectors" => {
-                on_each(&|machine| machine.xtask()?.args(["conformance", "--only=vectors"]).run())
+                on_each(&|machine| machine.xtask()?.args(["conformance", "--only=vectors"]).run());
+                if windows::TARGET.contains(&word) {
+                    outcomes.push((part, windows::TARGET, windows::vectors()));
+                }
             }
             "bytes" => on_each(&same_bytes),
             "tests" => {
@@ -66,11 +71,17 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
                 if wasi::TARGET.contains(&word) {
                     outcomes.push((part, wasi::TARGET, test(wasi::cargo("test"))));
                 }
+                if windows::TARGET.contains(&word) {
+                    outcomes.push((part, windows::TARGET, test(windows::tests(chosen.is_empty()))));
+                }
             }
             "instructions" if ARM64.target.contains(&word) => {
                 outcomes.push((part, ARM64.target, arm64::check_special_instructions()));
             }
-            "instructions" => {}
+            "programs" if windows::TARGET.contains(&word) => {
+                outcomes.push((part, windows::TARGET, windows::programs()));
+            }
+            "instructions" | "programs" => {}
             "types" => {
                 let targets = TYPE_CHECKED.into_iter().filter(|target| target.contains(&word));
                 outcomes
