@@ -107,6 +107,7 @@ pub mod bufread;
 mod foreign;
 mod format;
 #[cfg(feature = "alloc")]
+#[cfg_attr(not(feature = "std"), allow(unreachable_pub, reason = "only the adapters name it"))]
 mod inspect;
 #[cfg(feature = "std")]
 mod machine;
