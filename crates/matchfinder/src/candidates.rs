@@ -1,7 +1,9 @@
-use alloc::vec::Vec;
 use core::ops::Range;
 
 use lzmakit_arch::{OutOfMemory, Pages};
+
+use crate::scan::Survey;
+use crate::{Alphabet, Repeat};
 
 /// What a [`Finder`](crate::Finder) found in one stretch: rows of one distance a position.
 ///
@@ -12,8 +14,7 @@ pub struct Candidates {
     distances: Pages<u32>,
     stretch: Range<usize>,
     rows: usize,
-    /// The parts of the stretch whose bytes look random, in order.
-    random: Vec<Range<usize>>,
+    survey: Survey,
 }
 
 impl Candidates {
@@ -30,7 +31,9 @@ impl Candidates {
     #[doc(hidden)]
     pub fn prepare(&mut self, rows: usize, stretch: Range<usize>) -> Result<(), OutOfMemory> {
         (self.rows, self.stretch) = (rows, stretch);
-        self.random.clear();
+        self.survey.random.clear();
+        self.survey.repeats.clear();
+        self.survey.alphabet = Alphabet::default();
         if self.distances.len() < rows * self.stride() {
             self.distances = Pages::default();
             self.distances = Pages::zeroed(rows * self.stride())?;
@@ -80,22 +83,37 @@ impl Candidates {
     /// [some rungs](crate::Rung::skipping_random) skip it.
     #[doc(hidden)]
     pub fn mark_random(&mut self, indices: Range<usize>) {
-        self.random.push(indices);
+        self.survey.random.push(indices);
     }
 
     /// What was [marked](Self::mark_random).
     #[doc(hidden)]
     pub fn random(&self) -> &[Range<usize>] {
-        &self.random
+        &self.survey.random
     }
 
-    /// The rows from `first` on, one after another, and the parts that look random.
+    /// The alphabet that the rungs chose their key lengths by.
+    #[doc(hidden)]
+    pub fn alphabet(&self) -> Alphabet {
+        self.survey.alphabet
+    }
+
+    /// The long matches that the [first scan](crate::Rung::finding_repeats) found, in order.
+    #[doc(hidden)]
+    pub fn repeats(&self) -> &[Repeat] {
+        &self.survey.repeats
+    }
+
+    /// The rows from `first` on, one after another, and what is known of the stretch.
     pub(crate) fn rows_mut(
         &mut self,
         first: usize,
-    ) -> (core::slice::ChunksExactMut<'_, u32>, &[Range<usize>]) {
+    ) -> (core::slice::ChunksExactMut<'_, u32>, &mut Survey) {
         let stride = self.stride();
-        (self.distances[first * stride..self.rows * stride].chunks_exact_mut(stride), &self.random)
+        (
+            self.distances[first * stride..self.rows * stride].chunks_exact_mut(stride),
+            &mut self.survey,
+        )
     }
 
     #[inline(always)]

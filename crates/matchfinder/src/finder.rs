@@ -4,7 +4,7 @@ use core::ops::Range;
 use lzmakit_arch::OutOfMemory;
 
 use crate::classic::{self, ClassicTables};
-use crate::rung::RungTable;
+use crate::scan::RungTable;
 use crate::{Candidates, Classic, Rung, Text};
 
 /// A way to find matches.
@@ -35,11 +35,7 @@ impl Method {
     /// The most memory that its tables use, in bytes.
     pub fn memory_usage(&self, dictionary_size: u32) -> u64 {
         match self {
-            Self::Ladder(rungs) => {
-                let usage = rungs.iter().map(|rung| rung.memory_usage());
-                usage.clone().map(|(kept, _)| kept).sum::<u64>()
-                    + usage.map(|(_, growing)| growing).max().unwrap_or(0)
-            }
+            Self::Ladder(rungs) => rungs.iter().map(|rung| rung.memory_usage()).sum(),
             Self::Classic(classic) => classic.memory_usage(dictionary_size),
         }
     }
@@ -52,7 +48,8 @@ pub struct Finder {
     rows: usize,
 }
 
-/// A part of a [`Finder`] that must see the stretches in order, but is independent of the others.
+/// A part of a [`Finder`] that must see the stretches in order. The first stage must scan a
+/// stretch before the others, which are independent of one another.
 #[derive(Debug)]
 pub struct Stage {
     first_row: usize,
@@ -73,7 +70,11 @@ impl Finder {
             Method::Ladder(rungs) => {
                 let tables =
                     rungs.iter().map(|&rung| Tables::Rung(RungTable::new(rung, dictionary_size)));
-                tables.enumerate().map(|(first_row, tables)| Stage { first_row, tables }).collect()
+                let stages =
+                    tables.enumerate().map(|(first_row, tables)| Stage { first_row, tables });
+                let mut stages: Vec<_> = stages.collect();
+                stages.sort_by_key(|stage| rungs[stage.first_row].min_repeat_len.is_none());
+                stages
             }
             Method::Classic(classic) => {
                 let tables = Tables::Classic(ClassicTables::new(*classic, dictionary_size));
@@ -126,10 +127,10 @@ impl Stage {
     /// [`OutOfMemory`] if a table cannot grow.
     pub fn scan(&mut self, text: Text<'_>, candidates: &mut Candidates) -> Result<(), OutOfMemory> {
         let stretch = candidates.stretch();
-        let (mut rows, random) = candidates.rows_mut(self.first_row);
+        let (mut rows, survey) = candidates.rows_mut(self.first_row);
         let mut row = || rows.next().expect("the candidates were prepared for this finder");
         match &mut self.tables {
-            Tables::Rung(table) => table.scan(text, stretch, random, row()),
+            Tables::Rung(table) => table.scan(text, stretch, survey, row()),
             Tables::Classic(tables) => tables.scan(text, stretch, core::array::from_fn(|_| row())),
         }
     }

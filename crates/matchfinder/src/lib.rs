@@ -28,25 +28,37 @@
 
 extern crate alloc;
 
+mod alphabet;
 mod candidates;
 mod chain;
 mod classic;
+mod direct;
 mod finder;
 mod hash;
 mod marks;
 mod matches;
+mod repeat;
 mod rung;
+mod sampler;
+mod scan;
+mod slots;
 mod table;
 mod tree;
 mod window;
 
+#[doc(hidden)]
+pub use alphabet::Alphabet;
 pub use candidates::Candidates;
 pub use classic::{Classic, Structure};
+#[doc(hidden)]
+pub use direct::{DirectLookup, DirectTable};
 #[doc(hidden)]
 pub use finder::Stage;
 pub use finder::{Finder, Method};
 pub use lzmakit_arch::OutOfMemory;
 #[doc(hidden)]
-pub use matches::{CandidateRows, Match, NewCandidates};
+pub use matches::{CandidateRows, Match, MeasuredRows, NewCandidates};
+#[doc(hidden)]
+pub use repeat::Repeat;
 pub use rung::Rung;
 pub use window::{Text, Window};

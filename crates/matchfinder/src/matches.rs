@@ -79,6 +79,21 @@ impl<'a> CandidateRows<'a> {
     }
 }
 
+/// Which candidates are measured.
+#[derive(Clone, Copy, Debug)]
+pub struct MeasuredRows {
+    /// The lowest row.
+    pub first: usize,
+    /// A candidate is left out if the row this many above has one too. A far longer match then
+    /// starts at the same position.
+    pub gap: usize,
+}
+
+impl MeasuredRows {
+    /// Every candidate.
+    pub const ALL: Self = Self { first: 0, gap: NewCandidates::MAX_ROWS };
+}
+
 /// The places in a segment of positions where a row shows a new match.
 #[derive(Debug)]
 pub struct NewCandidates {
@@ -110,26 +125,29 @@ impl NewCandidates {
         &mut self,
         simd: impl Simd,
         found_rows: &CandidateRows<'_>,
-        rows: Range<usize>,
+        rows: MeasuredRows,
         indices: Range<usize>,
     ) {
         const SEGMENT: usize = NewCandidates::SEGMENT;
         let (start, count) = (indices.start, indices.len().min(SEGMENT));
         let (bytes, mut len) = (found_rows.text.bytes(), 0);
-        for row in rows.clone() {
+        let row_count = found_rows.cells.len() / found_rows.stride;
+        let segment_or_zeros = |row: usize| match row < row_count {
+            true => found_rows.segment(row, start),
+            false => &[0; Self::SEGMENT + 8],
+        };
+        for row in rows.first..row_count {
             let (first, cells) = (len, found_rows.segment(row, start));
-            let above = if row + 1 < rows.end {
-                found_rows.segment(row + 1, start)
-            } else {
-                &[0; Self::SEGMENT + 8]
-            };
+            let (above, far_above) = (segment_or_zeros(row + 1), segment_or_zeros(row + rows.gap));
             let mut repeats = 0;
             for offset in (0..SEGMENT).step_by(8) {
                 let here = simd.load(eight(cells, offset));
                 let goes_on = simd.equal_lanes(here, simd.load(eight(cells, offset + 1)));
                 let is_none = simd.equal_lanes(here, simd.splat(0));
                 let is_above = simd.equal_lanes(here, simd.load(eight(above, offset)));
-                let known = is_none | is_above | goes_on << 1 | repeats;
+                let is_covered =
+                    !simd.equal_lanes(simd.load(eight(far_above, offset)), simd.splat(0));
+                let known = is_covered | is_none | is_above | goes_on << 1 | repeats;
                 repeats = goes_on >> 7;
                 len = append_marked(&mut self.places, len, row * SEGMENT + offset, !known);
             }

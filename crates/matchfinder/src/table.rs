@@ -1,24 +1,27 @@
 //! The hash table of a rung: for each hash, the last position that had it.
 
-use lzmakit_arch::{OutOfMemory, Pages, prefetch_far};
+use lzmakit_arch::{OutOfMemory, prefetch_far};
 
 use crate::hash::PIECE;
+use crate::slots::Slots;
 
-pub(crate) const SMALLEST_BITS: u32 = 8;
 /// Up to this size, a table has three entries for each key.
 const ROOMY_ENTRIES: u64 = 1 << 21;
-/// How many keys ahead of its use an entry is requested.
+/// How many keys ahead of its use an entry is requested: enough to cover a trip to memory.
 const PREFETCH_DISTANCE: usize = 96;
+/// With this many tag bits, one lookup in 512 gives a false candidate.
+const MAX_TAG_BITS: u32 = 9;
 
+/// Invariant: `reach < 1 << (32 - tag_bits)`, so that a distance fits beside a tag.
 #[derive(Debug)]
 pub(crate) struct Table {
     /// Each entry is a position, wrapped, above `tag_bits` more bits of its hash.
-    entries: Pages<u32>,
+    entries: Slots,
+    /// It shrinks as positions grow, so a short input has long tags under any dictionary.
     tag_bits: u32,
-    /// The first `1 << bits` entries are in use; zero before the first key.
-    bits: u32,
-    max_bits: u32,
+    /// The largest distance so far: the shorter of the stream and the dictionary.
     reach: u32,
+    max_reach: u32,
     /// The count of keys that were not found, which is about the count of entries in use.
     new_keys: u64,
 }
@@ -37,65 +40,46 @@ impl Batch {
 }
 
 impl Table {
-    pub(crate) fn new(max_bits: u32, dictionary_size: u32) -> Self {
-        // Positions wrap after four dictionaries, by when few entries that old are left.
-        let tag_bits = (dictionary_size.max(1 << 12) - 1).leading_zeros().saturating_sub(2).min(9);
-        Self {
-            entries: Pages::default(),
-            tag_bits,
-            bits: 0,
-            max_bits,
-            reach: dictionary_size,
-            new_keys: 0,
-        }
+    pub(crate) fn new(max_bits: u32, max_reach: u32) -> Self {
+        let entries = Slots::new(max_bits);
+        Self { entries, tag_bits: MAX_TAG_BITS, reach: 0, max_reach, new_keys: 0 }
     }
 
     pub(crate) fn reset(&mut self) {
-        (self.bits, self.new_keys) = (0, 0);
+        self.entries.reset();
+        (self.tag_bits, self.reach, self.new_keys) = (MAX_TAG_BITS, 0, 0);
     }
 
-    /// Keeps the table in proportion to the distinct keys, of which `coming` may soon be added.
-    /// Short and repetitive inputs get small tables, which stay in the caches.
-    pub(crate) fn make_room(&mut self, coming: usize) -> Result<(), OutOfMemory> {
+    /// Gets ready for `coming` more keys, before the position `end`, in up to `1 << bits_limit`
+    /// slots. The table follows the count of distinct keys, so short and repetitive inputs get
+    /// small tables, which stay in the caches.
+    pub(crate) fn make_room(
+        &mut self,
+        coming: usize,
+        end: u64,
+        bits_limit: u32,
+    ) -> Result<(), OutOfMemory> {
+        self.reach = end.min(self.max_reach.into()) as u32;
+        // Positions may wrap only after four dictionaries, by when few entries that old are left.
+        let span = end.min(4 * u64::from(self.max_reach) - 1).min(u32::MAX.into()) as u32;
+        self.shorten_tags(span.leading_zeros());
+        debug_assert!(u64::from(self.reach) < 1 << (32 - self.tag_bits));
+
         let keys = self.new_keys + coming as u64;
         // Room to spare saves collisions, but a large table takes long to clear.
         let wanted = (3 * keys).min(ROOMY_ENTRIES).max(keys + keys / 2);
-        let bits = wanted.next_power_of_two().ilog2().clamp(SMALLEST_BITS, self.max_bits);
-        if self.bits == 0 {
-            match self.entries.get_mut(..1 << bits) {
-                Some(entries) => entries.fill(0),
-                None => self.entries = Pages::zeroed(1 << bits)?,
-            }
-            self.bits = bits;
-        }
-        while self.bits < bits {
-            // Small tables take long steps, since each step copies the table.
-            if self.bits + 2 <= self.max_bits && 4 << self.bits <= ROOMY_ENTRIES {
-                self.multiply::<4>()?;
-            } else {
-                self.multiply::<2>()?;
-            }
-        }
-        Ok(())
+        self.entries.grow_to(wanted.next_power_of_two().ilog2().min(bits_limit))
     }
 
-    /// A slot is the top of a hash, so an old entry stands for `N` new ones in a row. Its tag
-    /// tells later in which of them it belongs.
-    fn multiply<const N: usize>(&mut self) -> Result<(), OutOfMemory> {
-        let len = 1 << self.bits;
-        if self.entries.len() < N * len {
-            let old = core::mem::replace(&mut self.entries, Pages::zeroed(N * len)?);
-            for (new, &entry) in self.entries.as_chunks_mut().0.iter_mut().zip(&old[..len]) {
-                *new = [entry; N];
+    /// Gives the positions more bits. None has wrapped yet, so none changes.
+    fn shorten_tags(&mut self, tag_bits: u32) {
+        if tag_bits < self.tag_bits {
+            let (shift, tag_mask) = (self.tag_bits - tag_bits, (1 << tag_bits) - 1);
+            for entry in self.entries.iter_mut() {
+                *entry = *entry >> shift & !tag_mask | *entry & tag_mask;
             }
-        } else {
-            let entries = &mut self.entries[..N * len];
-            for slot in (0..len).rev() {
-                entries.as_chunks_mut().0[slot] = [entries[slot]; N];
-            }
+            self.tag_bits = tag_bits;
         }
-        self.bits += N.ilog2();
-        Ok(())
     }
 
     /// Enters keys at `offsets` from `position`, and gives each one's distance from the key it
@@ -111,7 +95,7 @@ impl Table {
         offsets: impl Iterator<Item = u32>,
         distances: &mut [u32],
     ) {
-        let (slot_shift, tag_bits, reach) = (32 - self.bits, self.tag_bits, self.reach);
+        let (slot_shift, tag_bits, reach) = (32 - self.entries.bits(), self.tag_bits, self.reach);
         let count = distances.len().min(PIECE);
         let (Batch { slots, new }, distances) = (batch, &mut distances[..count]);
         for (slot, hash) in slots.iter_mut().zip(hashes) {

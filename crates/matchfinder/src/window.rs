@@ -53,9 +53,9 @@ impl Window {
         Pages::<u8>::memory_usage(Self::full_size(history, batch))
     }
 
-    /// The spare room makes slides rare enough that each byte is moved about four times.
+    /// The spare room makes slides rare enough that each byte is moved about twice.
     const fn full_size(history: u32, batch: usize) -> u64 {
-        history as u64 + history as u64 / 4 + batch as u64 + (FRONT + Self::ALIGNMENT + BACK) as u64
+        history as u64 + history as u64 / 2 + batch as u64 + (FRONT + Self::ALIGNMENT + BACK) as u64
     }
 
     /// Adds `input` to the pending bytes, which must stay within the batch size.
@@ -197,5 +197,27 @@ impl<'a> Text<'a> {
             len += 32;
         }
         limit
+    }
+
+    /// The indices around `index`, within `bounds`, whose bytes equal those `distance` before them.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn extent(
+        self,
+        simd: impl Simd,
+        index: usize,
+        distance: u32,
+        bounds: Range<usize>,
+    ) -> Range<usize> {
+        let floor = bounds.start.max(FRONT + distance as usize);
+        let mut start = index;
+        while start > floor {
+            let back = self.equal_bytes(simd, start - 32, distance).leading_ones() as usize;
+            start = floor.max(start - back);
+            if back < 32 {
+                break;
+            }
+        }
+        start..index + self.wide_match_len(simd, index, distance, bounds.end - index)
     }
 }

@@ -36,6 +36,11 @@ fn an_encoder_gives_up_threads_first_and_then_dictionary() {
     assert!(figure(&fewer, "Threads: up to ") < 64 && figure(&fewer, "Memory: up to ") <= need);
     fewer.prints(&alone.0.stdout);
 
+    let streamed = dir.feed(&format!("-vv -T64 --no-adjust -M {}MiB", need - 1), &plain);
+    let streamed = streamed.exits(0, "Threads: up to 1\n");
+    assert!(unpack(&streamed.0.stdout) == plain);
+
+    let need = figure(&streamed, "Memory: up to ");
     let tight = format!("-T64 --memlimit-compress={}MiB", need - 1);
     let smaller =
         dir.feed(&tight, &plain).exits(0, "Lowered the settings to --lzma2=preset=6,dict=");
@@ -45,6 +50,15 @@ fn an_encoder_gives_up_threads_first_and_then_dictionary() {
     let lowest = dir.feed("-9e -M 20MiB", &plain).exits(0, "Lowered the settings");
     assert!(unpack(&lowest.0.stdout) == plain);
     dir.feed("-M 1000", &plain).fails("the limit is 1000 B");
+}
+
+#[test]
+fn every_level_works_under_a_limit_that_was_sized_for_xz() {
+    let (dir, plain) = (Sandbox::new(), text(2000));
+    for (level, limit) in [3 + 4, 9 + 4, 17 + 4, 32, 48, 94, 94, 186, 370, 674].iter().enumerate() {
+        let run = dir.feed(&format!("-{level} --no-adjust -M {limit}MiB"), &plain).succeeds();
+        assert!(unpack(&run.0.stdout) == plain);
+    }
 }
 
 #[test]

@@ -3,3 +3,4 @@
 mod decoder;
 mod decoder_threads;
 mod encoder;
+mod kinds_of_data;

@@ -166,9 +166,10 @@ fn encoders_keep_to_their_stated_memory() {
                 io::copy(&mut (codec.encoders.bufread)(&mut &plain[..], &lzma), &mut io::sink())
                     .unwrap();
             });
-            // The statement is of memory that is touched. To align a table of one huge page or
-            // more, the encoder allocates two more that it never touches.
-            assert!(peak as u64 <= 3 * stated, "{peak} bytes allocated, {stated} stated");
+            // The statement is of memory that is touched. To lie on huge pages, each encoder's table
+            // reserves two more that it never touches.
+            let reserved = lzma.threads().get() * 4 * MIB;
+            assert!(peak <= stated as usize + reserved, "{peak} bytes allocated, {stated} stated");
         }
     }
 }

@@ -37,14 +37,20 @@ impl Layout {
         let whole = [BlockSpec::rest()];
         let list = if options.block_list().is_empty() { &whole } else { options.block_list() };
         validate(options, list)?;
-        let budget = fit(options, list)?;
+        // A header can state its block's sizes only if the block is held until it ends. Where that
+        // does not fit the limit, blocks leave as they are made, as they do in xz on one thread.
+        let mut states_sizes = options.cuts != Cuts::Nowhere;
+        let budget = fit(options, list, states_sizes).or_else(|_| {
+            states_sizes = false;
+            fit(options, list, states_sizes)
+        })?;
         let cores = Cores::new(budget.threads);
         let settings_for = |chain: &FilterChain| {
             Arc::new(BlockSettings {
                 filters: chain.filters().to_vec(),
                 lzma: unlimited(chain, budget.threads).with_shared_cores(cores.clone()),
                 check: options.check(),
-                states_sizes: options.cuts != Cuts::Nowhere,
+                states_sizes,
                 auto_filter: auto_filter(options, chain),
             })
         };
@@ -120,14 +126,10 @@ fn largest_block(spec: &BlockSpec, options: &XzOptions) -> Option<u64> {
     [spec.size(), options.block_size_for(chain_of(spec, options))].into_iter().flatten().min()
 }
 
-fn fit(options: &XzOptions, list: &[BlockSpec]) -> Result<BlockBudget> {
+fn fit(options: &XzOptions, list: &[BlockSpec], states_sizes: bool) -> Result<BlockBudget> {
     let largest =
         list.iter().try_fold(0, |largest, spec| Some(largest_block(spec, options)?.max(largest)));
-    let blocks = match largest {
-        None => BlockSize::Unbounded,
-        Some(_) if options.cuts == Cuts::Nowhere => BlockSize::Unbounded,
-        Some(size) => BlockSize::Held(size),
-    };
+    let blocks = largest.filter(|_| states_sizes).map_or(BlockSize::Unbounded, BlockSize::Held);
     let per_block = threads_per_block(options, list);
     BlockBudget::fit(options.threads(), options.memory_limit(), blocks, per_block, |threads| {
         list.iter().map(|spec| chain_of(spec, options)).try_fold(0, |most, chain| {

@@ -111,7 +111,8 @@ impl XzOptions {
         Self { threads, ..self }
     }
 
-    /// Caps the encoder's memory, in bytes. It uses fewer threads before it fails.
+    /// Caps the encoder's memory, in bytes. It uses as many threads as fit. If one thread has no
+    /// room to hold a block, headers leave out the sizes; if that is not enough, it fails.
     #[must_use]
     pub fn with_memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: bytes, ..self }

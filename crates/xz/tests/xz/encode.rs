@@ -189,8 +189,31 @@ fn a_memory_limit_lowers_the_threads_before_it_fails() {
         XzEncoder::new(&options.clone().with_memory_limit(alone)).unwrap().threads(),
         Threads::ONE
     );
-    let refusal = XzEncoder::new(&options.with_memory_limit(alone - 1)).unwrap_err();
-    assert_eq!(refusal.kind(), ErrorKind::MemoryLimit { need: alone, limit: alone - 1 });
+    let options = options.with_threads(Threads::ONE);
+    let least = XzEncoder::memory_usage(&options.clone().with_memory_limit(alone - 1)).unwrap();
+    let refusal = XzEncoder::new(&options.with_memory_limit(least - 1)).unwrap_err();
+    assert_eq!(refusal.kind(), ErrorKind::MemoryLimit { need: least, limit: least - 1 });
+}
+
+#[test]
+fn on_one_thread_each_level_fits_the_memory_that_xz_states() {
+    let mebibytes = [3 + 4, 9 + 4, 17 + 4, 32, 48, 94, 94, 186, 370, 674];
+    for (number, limit) in (0..).zip(mebibytes) {
+        let options = XzOptions::new(Level::new(number).unwrap()).with_memory_limit(limit << 20);
+        assert_eq!(XzEncoder::new(&options).err(), None, "level {number}");
+    }
+}
+
+#[test]
+fn without_room_to_hold_a_block_the_blocks_are_the_same_but_for_their_headers() {
+    let plain = data::mixed(&mut Rng::new(8), 2_500_000);
+    let options = XzOptions::new(Level::FASTEST);
+    let tight = options.clone().with_memory_limit(XzEncoder::memory_usage(&options).unwrap() - 1);
+    let [held, streamed] = [options, tight].map(|options| encode(&options, &plain));
+    assert!(streamed.len() < held.len() && held.len() <= streamed.len() + 3 * 12);
+    let mut decoded = Vec::new();
+    std::io::copy(&mut liblzma::read::XzDecoder::new(&streamed[..]), &mut decoded).unwrap();
+    assert!(decoded == plain);
 }
 
 #[test]

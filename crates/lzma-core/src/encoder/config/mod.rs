@@ -1,5 +1,6 @@
 //! From the caller's options to the settings of each stage.
 
+mod ladders;
 mod level;
 mod options;
 mod plan;
@@ -9,5 +10,5 @@ mod task;
 pub use level::Level;
 pub use options::{LzmaOptions, MatchFinder, Mode};
 pub(super) use plan::Plan;
-pub(super) use presets::{Effort, Parse, PropertySearch, THOROUGH_SEARCH};
+pub(super) use presets::{DirectEffort, Effort, Parse, PropertySearch, THOROUGH_SEARCH};
 pub use task::Task;

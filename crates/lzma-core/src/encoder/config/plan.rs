@@ -3,9 +3,10 @@
 use alloc::sync::Arc;
 
 use lzmakit_blocks::Cores;
-use lzmakit_matchfinder::{Classic, Finder, Method, Rung, Structure};
+use lzmakit_matchfinder::{Alphabet, Classic, Finder, Method, Rung, Structure};
 use lzmakit_stream::{Error, ErrorKind, Result, Threads};
 
+use super::ladders::RungShape;
 use super::options::{LzmaOptions, MatchFinder};
 use super::presets::{Parse, Preset, PropertySearch};
 use crate::Properties;
@@ -20,6 +21,8 @@ const SLICES_PER_THREAD: usize = 24;
 /// A short block gets no more threads than can have this many slices each.
 const MIN_SLICES_PER_THREAD: usize = 16;
 const MAX_BATCH_SLICES: usize = 96;
+/// The direct table holds too little of a larger dictionary.
+const MAX_DIRECT_DICTIONARY: u32 = 2 << 20;
 /// A chunk that turns out not to shrink is copied from the window.
 const MIN_HISTORY: u32 = 128 << 10;
 
@@ -34,8 +37,6 @@ pub(crate) struct Plan {
     /// On how much of the first input to choose them by a trial instead; zero for no trial.
     pub(crate) trial_len: usize,
     pub(crate) method: Method,
-    /// The rows that hold the nearest matches of two, three and four bytes.
-    pub(crate) short_rows: [usize; 3],
     pub(crate) parse: Parse,
     pub(crate) nice_len: usize,
     pub(crate) slice_len: usize,
@@ -47,7 +48,12 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn new(options: &LzmaOptions, chunked: bool) -> Result<Self> {
         options.validate()?;
-        let preset = Preset::new(options.level(), options.mode);
+        let mut preset = Preset::new(options.level(), options.mode);
+        if options.match_finder != MatchFinder::Ladder
+            || options.dictionary_size() > MAX_DIRECT_DICTIONARY
+        {
+            preset = preset.with_finder();
+        }
         let is_extreme = preset.parse == Parse::Extreme;
         let opening = if chunked && preset.parse.needs_model() {
             Properties::WITHOUT_POS_STATES
@@ -63,12 +69,15 @@ impl Plan {
         // Each slice costs a few hundred bytes for starting from an older model, and long ones cost memory.
         let share: usize = 1 << (options.dictionary_size() / 32).ilog2();
         let slice_len = match preset.parse {
-            Parse::Lazy => 128 << 10,
+            Parse::Direct(_) | Parse::Lazy => 128 << 10,
             Parse::Optimal(_) => share.clamp(128 << 10, 256 << 10),
             Parse::Extreme => share.clamp(64 << 10, 512 << 10),
         };
         let lag = if is_extreme { LAG / 2 } else { LAG };
-        let threads = if cfg!(feature = "threads") { options.threads().get().min(lag) } else { 1 };
+        // The direct parser and the coder each take the slices in order.
+        let most_threads = if matches!(preset.parse, Parse::Direct(_)) { 2 } else { lag };
+        let threads =
+            if cfg!(feature = "threads") { options.threads().get().min(most_threads) } else { 1 };
         Ok(Self {
             dictionary_size: options.dictionary_size(),
             preset_dictionary: options.preset_dictionary.clone(),
@@ -80,8 +89,6 @@ impl Plan {
             } else {
                 0
             },
-            short_rows: [2, 3, 4]
-                .map(|len| method.key_lens().position(|key_len| key_len >= len).unwrap_or(0)),
             method,
             parse: preset.parse,
             nice_len,
@@ -100,10 +107,23 @@ impl Plan {
             // Chains and trees are one stage, which takes most of the time.
             (Method::Classic(_), _) => 1,
             // The coding stage takes a third of the time or more.
-            (_, Parse::Lazy) => 1,
+            (_, Parse::Direct(_) | Parse::Lazy) => 1,
             (_, Parse::Optimal(_)) => 6,
             (_, Parse::Extreme) => 4,
         }
+    }
+
+    /// The rows that hold the nearest matches of two, three and four bytes in a slice of `alphabet`.
+    pub(crate) fn short_rows(&self, alphabet: Alphabet) -> [usize; 3] {
+        [2, 3, 4].map(|len| {
+            let row = match &self.method {
+                Method::Ladder(rungs) => {
+                    rungs.iter().position(|rung| rung.key_len_for(alphabet) >= len)
+                }
+                method => method.key_lens().position(|key_len| key_len >= len),
+            };
+            row.unwrap_or(0)
+        })
     }
 
     /// How many bytes before the pending ones the window keeps.
@@ -161,6 +181,9 @@ impl LzmaOptions {
 
 fn method(options: &LzmaOptions, preset: &Preset, nice_len: usize) -> Method {
     let (structure, key_len) = match options.match_finder {
+        MatchFinder::Ladder if matches!(preset.parse, Parse::Direct(_)) => {
+            return Method::Ladder(alloc::vec![]);
+        }
         MatchFinder::Ladder => return ladder(preset, options.dictionary_size()),
         MatchFinder::Hc2 => (Structure::HashChain, 2),
         MatchFinder::Hc3 => (Structure::HashChain, 3),
@@ -178,25 +201,30 @@ fn method(options: &LzmaOptions, preset: &Preset, nice_len: usize) -> Method {
 }
 
 fn ladder(preset: &Preset, dictionary_size: u32) -> Method {
+    let (ladder, is_extreme) = (preset.ladder, preset.parse == Parse::Extreme);
     // The extreme parser's own memory leaves less for the tables of a small dictionary.
-    let halves_tables = preset.parse == Parse::Extreme && dictionary_size < 8 << 20;
+    let halves_tables = is_extreme && dictionary_size < 8 << 20;
     let dictionary_bits = dictionary_size.ilog2() - u32::from(halves_tables);
-    let first_long =
-        preset.ladder.iter().map(|&(key_len, ..)| key_len).find(|&key_len| key_len >= 5);
-    let rung = |&(key_len, bits, sample_bits): &(usize, u32, u32)| {
-        let scaled = (bits + dictionary_bits).saturating_sub(23);
+    let first_long = ladder.rungs.iter().map(|shape| shape.other_key_lens[1]).find(|&len| len >= 5);
+    let rung = |&RungShape { key_len, other_key_lens: [small, large], table_bits, sample_bits }| {
         // Few short keys occur, and only their near occurrences are worth a match.
-        let bits = if key_len <= 4 { bits.min(dictionary_bits - 1) } else { scaled };
-        let rung = Rung::new(key_len, bits.clamp(10, 28))
-            .expect("the presets are valid")
-            .sampled(sample_bits);
-        let rung = if preset.parse == Parse::Extreme { rung } else { rung.skipping_far_repeats() };
+        let bits = match key_len {
+            ..=4 => table_bits.min(dictionary_bits - 1),
+            _ => (table_bits + dictionary_bits).saturating_sub(23),
+        };
+        let mut rung = Rung::new(key_len.into(), bits.clamp(10, 28))
+            .expect("the ladders are valid")
+            .sampled(sample_bits)
+            .with_other_keys(small, large)
+            .growing_with_input();
+        if key_len == ladder.repeat_key_len {
+            rung = rung.finding_repeats(ladder.min_repeat_len);
+        }
         // In random-looking data, such as an archive of compressed files, the sampled rungs find
         // duplicate files, and one more rung finds the headers between the files.
-        let scans_random = sample_bits > 0
-            || Some(key_len) == first_long
-            || (key_len <= 4 && preset.parse == Parse::Extreme);
+        let scans_random =
+            sample_bits > 0 || Some(large) == first_long || (key_len <= 4 && is_extreme);
         if scans_random { rung } else { rung.skipping_random() }
     };
-    Method::Ladder(preset.ladder.iter().map(rung).collect())
+    Method::Ladder(ladder.rungs.iter().map(rung).collect())
 }

@@ -1,14 +1,40 @@
 //! What each level does.
 
+use super::ladders::{CLOSE, DENSE, DENSEST, LEAN, Ladder, QUICK, SPARSE, STANDARD};
 use super::level::Level;
 use super::options::Mode;
 
 /// A parser and its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Parse {
+    /// The lazy parser with a hash table of its own, and no finder.
+    Direct(DirectEffort),
+    /// The lazy parser over a finder's candidates.
     Lazy,
     Optimal(Effort),
     Extreme,
+}
+
+impl Parse {
+    pub(crate) const fn needs_model(self) -> bool {
+        !matches!(self, Self::Direct(_) | Self::Lazy)
+    }
+}
+
+/// How much the lazy parser remembers in its own table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct DirectEffort {
+    /// The table has `1 << table_bits` entries.
+    pub(crate) table_bits: u32,
+    /// Inside a copy, one key in this many is entered.
+    pub(crate) step: usize,
+}
+
+impl DirectEffort {
+    /// The table's size where literals are dear. Every short match counts there, and most keys are new.
+    pub(crate) const fn max_table_bits(self) -> u32 {
+        self.table_bits + 2
+    }
 }
 
 /// How much the optimal parser looks at.
@@ -17,28 +43,15 @@ pub(crate) struct Effort {
     /// A position is passed over if the next one costs at most this many bits more: whatever
     /// starts here can nearly always start there instead.
     pub(crate) slack_bits: i32,
+    /// So is one if the position this far ahead costs hardly more, since a copy then covers both.
+    pub(crate) cover_len: usize,
+    /// A candidate is not measured if the row this many above has one at the same position.
+    pub(crate) row_gap: usize,
     /// Whether matches of three bytes are measured too, which finds their tails.
     pub(crate) measures_threes: bool,
 }
 
-impl Parse {
-    pub(crate) const fn needs_model(self) -> bool {
-        !matches!(self, Self::Lazy)
-    }
-}
-
-/// A rung's key length, its table's size, and its sampling. The table has `1 << bits` entries
-/// for an 8 MiB dictionary, and follows the dictionary as far as keys that long can fill it.
-type RungShape = (usize, u32, u32);
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Preset {
-    pub(crate) parse: Parse,
-    pub(crate) ladder: &'static [RungShape],
-    pub(crate) property_search: PropertySearch,
-}
-
-/// How hard to look.
+/// Which values of `lc`, `lp` and `pb` are tried, and on how much of the data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PropertySearch {
     /// Pairs of `lc` and `lp`.
@@ -50,13 +63,16 @@ pub(crate) struct PropertySearch {
     pub(crate) one_in: usize,
 }
 
-/// No more literal tables than the default has, which is what small decoders are built for.
+/// No more literal tables than the default has, which is what small decoders are built for. Twice
+/// as many samples made no file of the benchmark smaller.
 const QUICK_SEARCH: PropertySearch = PropertySearch {
     literal_bits: &[(3, 0), (2, 1), (1, 2)],
     pos_bits: &[2, 0, 1],
     one_in_first: 8,
-    one_in: 16,
+    one_in: 32,
 };
+
+const NORMAL_SEARCH: PropertySearch = PropertySearch { one_in_first: 1, one_in: 8, ..QUICK_SEARCH };
 
 pub(crate) const THOROUGH_SEARCH: PropertySearch = PropertySearch {
     literal_bits: &[(3, 0), (4, 0), (2, 0), (0, 0), (3, 1), (1, 1), (2, 2), (0, 2), (1, 3)],
@@ -65,75 +81,50 @@ pub(crate) const THOROUGH_SEARCH: PropertySearch = PropertySearch {
     one_in: 3,
 };
 
-const QUICKEST: &[RungShape] = &[(4, 16, 0), (8, 22, 0), (24, 21, 2)];
-const QUICK: &[RungShape] = &[(3, 15, 0), (5, 20, 0), (9, 21, 0), (20, 20, 0), (56, 19, 3)];
-const SPARSE: &[RungShape] =
-    &[(2, 12, 0), (3, 16, 0), (4, 19, 0), (7, 22, 0), (13, 22, 1), (40, 19, 3)];
-const LEAN: &[RungShape] =
-    &[(2, 12, 0), (3, 16, 0), (4, 20, 0), (6, 21, 0), (10, 22, 0), (20, 21, 1), (56, 19, 3)];
-const STANDARD: &[RungShape] = &[
-    (2, 12, 0),
-    (3, 16, 0),
-    (4, 20, 0),
-    (6, 22, 0),
-    (8, 22, 0),
-    (12, 22, 0),
-    (18, 21, 0),
-    (36, 20, 2),
-    (100, 19, 3),
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Preset {
+    pub(crate) parse: Parse,
+    /// Unused by [`Parse::Direct`].
+    pub(crate) ladder: Ladder,
+    pub(crate) property_search: PropertySearch,
+}
+
+const fn direct(table_bits: u32, step: usize) -> Preset {
+    Preset { parse: Parse::Direct(DirectEffort { table_bits, step }), ..LAZY }
+}
+
+const LAZY: Preset = Preset { parse: Parse::Lazy, ladder: QUICK, property_search: QUICK_SEARCH };
+
+const fn optimal(
+    ladder: Ladder,
+    slack_bits: i32,
+    cover_len: usize,
+    row_gap: usize,
+    measures_threes: bool,
+) -> Preset {
+    let effort = Effort { slack_bits, cover_len, row_gap, measures_threes };
+    Preset { parse: Parse::Optimal(effort), ladder, property_search: NORMAL_SEARCH }
+}
+
+/// By level. Levels 2 and 3 differ only in their dictionary.
+#[rustfmt::skip]
+const PRESETS: [Preset; 10] = [
+    //     table_bits  step
+    direct(17,         4),
+    direct(19,         2),
+    LAZY,
+    LAZY,
+    //      ladder    slack_bits  cover_len  row_gap  measures_threes
+    optimal(SPARSE,    2,          4,        2,       false),
+    optimal(LEAN,      1,          4,        3,       false),
+    optimal(STANDARD,  0,          4,        4,       false),
+    optimal(STANDARD,  0,          8,        4,       true),
+    optimal(CLOSE,     0,          8,        4,       true),
+    optimal(DENSE,    -1,          8,        5,       true),
 ];
-const CLOSE: &[RungShape] = &[
-    (2, 14, 0),
-    (3, 17, 0),
-    (4, 20, 0),
-    (5, 20, 0),
-    (7, 21, 0),
-    (9, 21, 0),
-    (13, 21, 0),
-    (18, 21, 0),
-    (28, 20, 1),
-    (48, 20, 2),
-    (100, 19, 3),
-];
-const DENSE: &[RungShape] = &[
-    (2, 14, 0),
-    (3, 18, 0),
-    (4, 21, 0),
-    (5, 20, 0),
-    (6, 20, 0),
-    (8, 21, 0),
-    (10, 21, 0),
-    (13, 21, 0),
-    (18, 20, 0),
-    (24, 20, 0),
-    (36, 20, 1),
-    (60, 19, 2),
-    (120, 19, 3),
-];
-/// Most matches in prose are up to twelve bytes long, and there each missing rung costs 0.03%.
-const DENSEST: &[RungShape] = &[
-    (2, 16, 0),
-    (3, 18, 0),
-    (4, 21, 0),
-    (5, 20, 0),
-    (6, 20, 0),
-    (7, 20, 0),
-    (8, 20, 0),
-    (9, 20, 0),
-    (10, 20, 0),
-    (11, 20, 0),
-    (12, 20, 0),
-    (14, 20, 0),
-    (16, 20, 0),
-    (19, 20, 0),
-    (23, 20, 0),
-    (30, 20, 0),
-    (39, 19, 0),
-    (52, 19, 0),
-    (70, 19, 1),
-    (96, 19, 1),
-    (128, 19, 2),
-];
+
+const EXTREME: Preset =
+    Preset { parse: Parse::Extreme, ladder: DENSEST, property_search: THOROUGH_SEARCH };
 
 impl Preset {
     pub(crate) fn new(level: Level, mode: Option<Mode>) -> Self {
@@ -141,34 +132,14 @@ impl Preset {
             None if !level.is_extreme() => level.number(),
             Some(Mode::Fast) => level.number().min(3),
             Some(Mode::Normal) => level.number().max(4),
-            None | Some(Mode::Extreme) => {
-                return Self {
-                    parse: Parse::Extreme,
-                    ladder: DENSEST,
-                    property_search: THOROUGH_SEARCH,
-                };
-            }
+            None | Some(Mode::Extreme) => return EXTREME,
         };
-        let optimal =
-            |slack_bits, measures_threes| Parse::Optimal(Effort { slack_bits, measures_threes });
-        let (parse, ladder) = match number {
-            0 => (Parse::Lazy, QUICKEST),
-            1..=3 => (Parse::Lazy, QUICK),
-            4 => (optimal(2, false), SPARSE),
-            5 => (optimal(1, false), LEAN),
-            6 => (optimal(0, false), STANDARD),
-            7 => (optimal(0, true), STANDARD),
-            8 => (optimal(0, true), CLOSE),
-            _ => (optimal(-2, true), DENSE),
-        };
-        Self {
-            parse,
-            ladder,
-            property_search: if parse == Parse::Lazy {
-                QUICK_SEARCH
-            } else {
-                PropertySearch { one_in_first: 1, one_in: 8, ..QUICK_SEARCH }
-            },
-        }
+        PRESETS[number as usize]
+    }
+
+    /// The preset for a caller who chose a hash chain or a binary tree, or a dictionary that the
+    /// direct table is too small for.
+    pub(crate) fn with_finder(self) -> Self {
+        if matches!(self.parse, Parse::Direct(_)) { LAZY } else { self }
     }
 }

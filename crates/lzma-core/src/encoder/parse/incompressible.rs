@@ -5,6 +5,8 @@ use core::ops::Range;
 
 use lzmakit_matchfinder::{Candidates, Text};
 
+use crate::encoder::emit::Packet;
+
 /// Data is tested in pieces of this size. A shorter stretch saves less by being stored than the
 /// model loses by the reset that follows.
 const PIECE: usize = 64 << 10;
@@ -37,11 +39,26 @@ pub(super) fn find(
         .iter()
         .filter(|&piece| !repeats(text, candidates, first_row, piece.clone()))
     {
-        match stored.last_mut() {
-            Some(last) if last.end == piece.start => last.end = piece.end,
-            _ => stored.push(piece.clone()),
-        }
+        append(stored, piece);
     }
+}
+
+/// Whether the `packets` of a random-looking piece copy too few bytes to be worth coding.
+pub(super) fn saves_too_little(packets: &[Packet]) -> bool {
+    packets.iter().map(|packet| significant_bytes(packet.len())).sum::<usize>() < SIGNIFICANT_TOTAL
+}
+
+/// Adds `piece` to `stored`, as part of the last entry if the two meet.
+pub(super) fn append(stored: &mut Vec<Range<usize>>, piece: &Range<usize>) {
+    match stored.last_mut() {
+        Some(last) if last.end == piece.start => last.end = piece.end,
+        _ => stored.push(piece.clone()),
+    }
+}
+
+/// About how many bytes a match of `len` saves in random data.
+fn significant_bytes(len: usize) -> usize {
+    if len >= SIGNIFICANT_LEN { len - 3 } else { 0 }
 }
 
 /// Whether all bytes are about equally likely, also given the byte before or the position.
@@ -69,21 +86,27 @@ fn excess_pairs<const SYMBOLS: usize>(symbols: impl Iterator<Item = usize>) -> u
 
 fn repeats(text: Text<'_>, candidates: &Candidates, first_row: usize, piece: Range<usize>) -> bool {
     let first = candidates.stretch().start;
-    (first_row..candidates.rows()).any(|row| {
-        let row = &candidates.row(row)[..piece.end - first];
-        let mut index = piece.start;
-        let mut total = 0;
-        while index < piece.end && total < SIGNIFICANT_TOTAL {
-            if row[index - first..].first_chunk() == Some(&[0; 8]) {
-                index += 8;
-                continue;
+    // The rows are not written in the middle of a very long repeat.
+    let mut very_long = candidates.repeats().iter().filter(|repeat| repeat.middle().is_some());
+    very_long.any(|repeat| repeat.indices.start < piece.end && piece.start < repeat.indices.end)
+        || (first_row..candidates.rows()).any(|row| {
+            let row = &candidates.row(row)[..piece.end - first];
+            let mut index = piece.start;
+            let mut total = 0;
+            while index < piece.end && total < SIGNIFICANT_TOTAL {
+                if row[index - first..].first_chunk() == Some(&[0; 8]) {
+                    index += 8;
+                    continue;
+                }
+                let distance = row[index - first];
+                let len = if distance == 0 {
+                    0
+                } else {
+                    text.match_len(index, distance, piece.end - index)
+                };
+                total += significant_bytes(len);
+                index += len.max(1);
             }
-            let distance = row[index - first];
-            let len =
-                if distance == 0 { 0 } else { text.match_len(index, distance, piece.end - index) };
-            total += if len >= SIGNIFICANT_LEN { len - 3 } else { 0 };
-            index += len.max(1);
-        }
-        total >= SIGNIFICANT_TOTAL
-    })
+            total >= SIGNIFICANT_TOTAL
+        })
 }

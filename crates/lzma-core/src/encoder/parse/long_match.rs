@@ -1,17 +1,12 @@
-//! Finds matches so long that their middle needs no parse.
+//! Matches so long that their middle needs no parse.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use lzmakit_matchfinder::{Candidates, Text};
+use lzmakit_matchfinder::{Repeat, Text};
 
 use crate::encoder::emit::{Distance, Packet};
 use crate::model::MAX_LEN;
-
-/// Stopping and starting a parser takes time, and costs a byte or two of output.
-const MIN_LEN: usize = 4096;
-/// The step between the positions that are tried.
-const STRIDE: usize = 1024;
 
 /// The middle of a very long match. The parser is left both its ends.
 pub(super) struct LongMatch {
@@ -20,20 +15,12 @@ pub(super) struct LongMatch {
 }
 
 impl LongMatch {
-    /// The first in `stretch`.
-    pub(super) fn find(
-        text: Text<'_>,
-        candidates: &Candidates,
-        stretch: Range<usize>,
-    ) -> Option<Self> {
-        stretch.clone().step_by(STRIDE).find_map(|index| {
-            let distance = candidates.at(index).last()?;
-            let len = text.match_len(index, distance, stretch.end - index);
-            (len >= MIN_LEN).then(|| Self {
-                indices: index + MAX_LEN..index + len - MAX_LEN,
-                distance: Distance(distance),
-            })
-        })
+    /// The one inside `repeat`, if that is long enough. It covers all that has no candidates.
+    pub(super) fn inside(repeat: &Repeat) -> Option<Self> {
+        let middle = repeat.middle()?;
+        let indices = repeat.indices.start + MAX_LEN..repeat.indices.end - MAX_LEN;
+        debug_assert!(indices.start <= middle.start && middle.end + MAX_LEN <= indices.end);
+        Some(Self { indices, distance: Distance(repeat.distance) })
     }
 
     pub(super) fn start(&self) -> usize {

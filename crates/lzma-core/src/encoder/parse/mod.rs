@@ -6,6 +6,8 @@ mod lazy;
 mod long_match;
 mod optimal;
 mod stretch;
+mod stride;
 mod worker;
 
+pub(super) use lazy::DirectParser;
 pub(super) use worker::Worker;

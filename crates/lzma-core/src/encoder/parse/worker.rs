@@ -7,8 +7,10 @@ use core::ops::Range;
 use lzmakit_arch::make_room;
 use lzmakit_matchfinder::{Candidates, OutOfMemory, Text};
 
+use super::lazy::DirectParser;
 use super::long_match::LongMatch;
 use super::stretch::Stretch;
+use super::stride::{self, Stride};
 use super::{extreme, incompressible, lazy, optimal};
 use crate::encoder::config::{Parse, Plan};
 use crate::encoder::emit::{Coder, Packet, Parsed, Reps};
@@ -19,6 +21,7 @@ use crate::encoder::price::PriceModel;
 pub(crate) struct Worker {
     pub(crate) candidates: Candidates,
     price_model: Box<PriceModel>,
+    lazy: Option<Box<lazy::Parser>>,
     optimal: Option<Box<optimal::Parser>>,
     extreme: Option<Box<extreme::Parser>>,
 }
@@ -27,7 +30,7 @@ impl Worker {
     /// The most memory that a worker uses, in bytes.
     pub(crate) fn memory_usage(plan: &Plan) -> u64 {
         let parser = match plan.parse {
-            Parse::Lazy => 0,
+            Parse::Direct(_) | Parse::Lazy => 0,
             Parse::Optimal(_) => optimal::Parser::memory_usage(plan.slice_len),
             Parse::Extreme => extreme::Parser::memory_usage(plan.slice_len),
         };
@@ -55,55 +58,112 @@ impl Worker {
         Ok(())
     }
 
-    /// Parses the slice that the candidates were found for.
+    /// Parses the slice that was prepared, from its candidates or else with `direct`.
     pub(crate) fn parse(
         &mut self,
         plan: &Plan,
         text: Text<'_>,
+        direct: Option<&mut DirectParser>,
         parsed: &mut Parsed,
     ) -> Result<(), OutOfMemory> {
-        let Parsed { range, packets, incompressible: stored } = parsed;
-        *range = self.candidates.stretch();
-        packets.clear();
-        make_room(packets, range.len())?;
-        match plan.parse {
-            Parse::Lazy => {}
-            Parse::Optimal(_) => self.optimal.get_or_insert_default().make_room(range.len())?,
-            Parse::Extreme => self.extreme.get_or_insert_default().make_room(plan, range.len())?,
+        parsed.range = self.candidates.stretch();
+        parsed.incompressible.clear();
+        parsed.packets.clear();
+        let len = parsed.range.len();
+        make_room(&mut parsed.packets, len)?;
+        if let Some(parser) = direct {
+            return self.parse_directly(plan, text, parser, parsed);
         }
-        stored.clear();
-        incompressible::find(text, &self.candidates, plan.short_rows[2], stored);
+        match plan.parse {
+            Parse::Direct(_) | Parse::Lazy => self.lazy.get_or_insert_default().restart(),
+            Parse::Optimal(_) => self.optimal.get_or_insert_default().make_room(len)?,
+            Parse::Extreme => self.extreme.get_or_insert_default().make_room(plan, len)?,
+        }
+        self.parse_candidates(plan, text, parsed);
+        Ok(())
+    }
 
-        let mut start = range.start;
+    fn parse_candidates(&mut self, plan: &Plan, text: Text<'_>, parsed: &mut Parsed) {
+        let Parsed { range, packets, incompressible: stored } = parsed;
+        let first_row = plan.short_rows(self.candidates.alphabet())[2];
+        incompressible::find(text, &self.candidates, first_row, stored);
+
+        let (mut start, mut next_repeat) = (range.start, 0);
         for stored in stored.iter().chain([&(range.end..range.end)]) {
-            if start < stored.start && text.position(start) == 0 {
-                packets.push(Packet::LITERAL);
-                start += 1;
-            }
-            // The lazy parser already skips the inside of a match.
-            while plan.parse != Parse::Lazy
-                && let Some(long_match) =
-                    LongMatch::find(text, &self.candidates, start..stored.start)
+            start = pass_first_byte(text, start..stored.start, packets);
+            while let Some(repeat) = self.candidates.repeats().get(next_repeat)
+                && repeat.indices.start < stored.start
             {
+                next_repeat += 1;
+                let Some(long_match) = LongMatch::inside(repeat) else { continue };
                 self.run_parser(plan, text, start..long_match.start(), packets);
                 let parsed_count = packets.len();
                 start = long_match.run(text, packets);
                 // These packets are coded with the same probabilities as the parsed ones. If the price
                 // model did not see them, the parser would choose packets that make them dearer.
                 if plan.parse == Parse::Extreme {
-                    self.price_model.train_on(
-                        text,
-                        start,
-                        &packets[parsed_count.min(packets.len())..],
-                    );
+                    let added = &packets[parsed_count.min(packets.len())..];
+                    self.price_model.train_on(text, start, added);
                 }
+            }
+            if start == range.start && Stride::is_worth_trying(&(start..stored.start)) {
+                start = self.parse_sample(plan, text, start, packets);
             }
             if start < stored.start {
                 self.run_parser(plan, text, start..stored.start, packets);
             }
             start = stored.end;
         }
+    }
+
+    fn parse_directly(
+        &self,
+        plan: &Plan,
+        text: Text<'_>,
+        parser: &mut DirectParser,
+        Parsed { range, packets, incompressible: stored }: &mut Parsed,
+    ) -> Result<(), OutOfMemory> {
+        parser.enter(text, range.clone(), range.start)?;
+        let mut start = range.start;
+        let mut parse_to = |end: usize, packets: &mut Vec<Packet>| {
+            parser.parse(plan, text, pass_first_byte(text, start..end, packets)..end, packets);
+            start = end;
+        };
+        // Only a parse shows whether random-looking bytes have matches.
+        for piece in self.candidates.random() {
+            parse_to(piece.start, packets);
+            let count = packets.len();
+            parse_to(piece.end, packets);
+            if incompressible::saves_too_little(&packets[count..]) {
+                packets.truncate(count);
+                incompressible::append(stored, piece);
+            }
+        }
+        parse_to(range.end, packets);
         Ok(())
+    }
+
+    /// Parses a sample from the slice's `start` on. If a stride codes it in no more bits, the
+    /// parser goes on as if it had chosen that. Returns the index at which the sample ends.
+    fn parse_sample(
+        &mut self,
+        plan: &Plan,
+        text: Text<'_>,
+        start: usize,
+        packets: &mut Vec<Packet>,
+    ) -> usize {
+        let sample = start..start + stride::SAMPLE_LEN;
+        self.run_parser(plan, text, sample.clone(), packets);
+        let Some(stride) = Stride::find(plan, text, sample.clone(), packets) else {
+            return sample.end;
+        };
+        packets.clear();
+        let end = stride.parse(text, sample, packets);
+        if plan.parse.needs_model() {
+            self.price_model.start_from(None, self.price_model.coder.properties);
+            self.price_model.train_on(text, end, packets);
+        }
+        end
     }
 
     fn run_parser(
@@ -113,7 +173,7 @@ impl Worker {
         indices: Range<usize>,
         packets: &mut Vec<Packet>,
     ) {
-        let Self { candidates, price_model, optimal, extreme } = self;
+        let Self { candidates, price_model, lazy, optimal, extreme } = self;
         let stretch = Stretch {
             text,
             candidates,
@@ -123,11 +183,21 @@ impl Worker {
             plan,
         };
         match plan.parse {
-            Parse::Lazy => lazy::parse(stretch, packets),
+            Parse::Direct(_) | Parse::Lazy => lazy.get_or_insert_default().parse(stretch, packets),
             Parse::Optimal(effort) => {
                 optimal.get_or_insert_default().parse(stretch, effort, price_model, packets)
             }
             Parse::Extreme => extreme.get_or_insert_default().parse(stretch, price_model, packets),
         }
     }
+}
+
+/// The stream's first byte has nothing to be copied from, so it becomes a literal if it starts
+/// `indices`. Returns the index at which a parser can start.
+fn pass_first_byte(text: Text<'_>, indices: Range<usize>, packets: &mut Vec<Packet>) -> usize {
+    if indices.is_empty() || text.position(indices.start) > 0 {
+        return indices.start;
+    }
+    packets.push(Packet::LITERAL);
+    indices.start + 1
 }

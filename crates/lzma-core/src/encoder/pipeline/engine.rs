@@ -10,7 +10,7 @@ use super::coding_stage::CodingStage;
 use super::snapshots::ModelSnapshots;
 use crate::encoder::config::{LzmaOptions, Plan, Task};
 use crate::encoder::emit::{OutputFormat, Parsed};
-use crate::encoder::parse::Worker;
+use crate::encoder::parse::{DirectParser, Worker};
 use crate::encoder::props::trial;
 
 #[derive(Clone, Copy, Debug)]
@@ -29,6 +29,8 @@ pub struct Engine<F> {
     plan: Plan,
     window: Window,
     finder: Finder,
+    /// The parser of a plan that has no finder.
+    direct: Option<DirectParser>,
     /// The calling thread's. Helpers take theirs from the plan's cores.
     worker: Worker,
     parsed: Parsed,
@@ -49,6 +51,7 @@ impl<F: OutputFormat> Engine<F> {
         Ok(Self {
             window: Window::new(plan.history(), plan.batch_len()),
             finder: Finder::new(&plan.method, plan.dictionary_size),
+            direct: DirectParser::for_plan(&plan),
             worker: Worker::default(),
             parsed: Parsed::default(),
             coding_stage: CodingStage::new(&plan, format),
@@ -121,8 +124,11 @@ impl<F: OutputFormat> Engine<F> {
         let preset = &preset[preset.len().saturating_sub(self.plan.dictionary_size as usize)..];
         for piece in preset.chunks(self.plan.slice_len) {
             self.window.append(piece)?;
-            let candidates = &mut self.worker.candidates;
-            self.finder.scan(self.window.text(), self.window.pending(), candidates)?;
+            let (text, pending) = (self.window.text(), self.window.pending());
+            match &mut self.direct {
+                Some(parser) => parser.enter(text, pending.clone(), pending.end)?,
+                None => self.finder.scan(text, pending, &mut self.worker.candidates)?,
+            }
             self.window.consume();
         }
         self.progress = Progress::Running;
@@ -132,6 +138,7 @@ impl<F: OutputFormat> Engine<F> {
     fn forget_history(&mut self) {
         self.window.reset();
         self.finder.reset();
+        self.direct.iter_mut().for_each(DirectParser::reset);
         self.snapshots.reset();
         self.coding_stage.forget_history(&self.plan);
     }
@@ -180,7 +187,7 @@ impl<F: OutputFormat> Engine<F> {
         #[cfg(feature = "threads")]
         if plan.threads > 1 && slices.len() > 1 {
             let batch = super::scheduler::Batch { plan, text, slices: slices.collect() };
-            batch.run(finder, worker, (coding_stage, output), snapshots)?;
+            batch.run((finder, self.direct.as_mut()), worker, (coding_stage, output), snapshots)?;
             window.consume();
             return Ok(());
         }
@@ -194,7 +201,7 @@ impl<F: OutputFormat> Engine<F> {
                 finished(Task::Scan);
             }
             worker.load_model(plan, snapshots.for_slice(snapshots.coded()));
-            worker.parse(plan, text, parsed)?;
+            worker.parse(plan, text, self.direct.as_mut(), parsed)?;
             finished(Task::Parse { awaits: snapshots.awaited_by(snapshots.coded()) });
             coding_stage.write(text, parsed, output);
             snapshots.record(coding_stage.model());

@@ -5,7 +5,7 @@ use lzmakit_stream::{Limits, Result};
 
 use crate::encoder::config::Plan;
 use crate::encoder::emit::{Coder, Packet};
-use crate::encoder::parse::Worker;
+use crate::encoder::parse::{DirectParser, Worker};
 use crate::encoder::props::{PropertySelector, trial};
 
 impl Plan {
@@ -16,6 +16,7 @@ impl Plan {
         let packets = (buffers * self.slice_len * size_of::<Packet>()) as u64;
         let output = Self::output_len(self.batch_len()) as u64;
         let stages = self.method.memory_usage(self.dictionary_size)
+            + DirectParser::memory_usage(self)
             + self.threads as u64 * Worker::memory_usage(self)
             + snapshots * Coder::memory_usage(self.max_literal_contexts())
             + self.property_search.map_or(0, PropertySelector::memory_usage)

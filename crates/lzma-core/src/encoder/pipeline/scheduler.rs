@@ -18,7 +18,7 @@ use super::coding_stage::CodingStage;
 use super::snapshots::ModelSnapshots;
 use crate::encoder::config::Plan;
 use crate::encoder::emit::{OutputFormat, Parsed};
-use crate::encoder::parse::Worker;
+use crate::encoder::parse::{DirectParser, Worker};
 
 /// Slices whose bytes are all in the window.
 pub(super) struct Batch<'a> {
@@ -54,6 +54,7 @@ type Coding<'a, F> = (&'a mut CodingStage<F>, &'a mut Vec<u8>);
 struct Shared<'a, F> {
     unclaimed: Range<usize>,
     stages: Vec<OrderedStage<&'a mut Stage>>,
+    direct: Option<OrderedStage<&'a mut DirectParser>>,
     /// The slices that wait to be coded.
     parsed: Vec<Option<Box<Parsed>>>,
     coding: OrderedStage<Coding<'a, F>>,
@@ -76,7 +77,7 @@ struct Scheduler<'a, F> {
 impl<'a> Batch<'a> {
     pub(super) fn run<F: OutputFormat>(
         self,
-        finder: &'a mut Finder,
+        (finder, direct): (&'a mut Finder, Option<&'a mut DirectParser>),
         worker: &mut Worker,
         coding: Coding<'a, F>,
         snapshots: &'a mut ModelSnapshots,
@@ -85,6 +86,7 @@ impl<'a> Batch<'a> {
         let shared = Shared {
             unclaimed: 0..count,
             stages: finder.stages().iter_mut().map(OrderedStage::new).collect(),
+            direct: direct.map(OrderedStage::new),
             parsed: (0..count).map(|_| None).collect(),
             coding: OrderedStage::new(coding),
             snapshots,
@@ -156,15 +158,22 @@ impl<'a, F: OutputFormat> Scheduler<'a, F> {
         }
 
         let number = self.first_slice + slice as u64;
-        let shared = self.wait_until(|shared| {
+        let mut shared = self.wait_until(|shared| {
             let has_room =
                 slice < shared.coding.next_slice + Plan::slices_in_flight(shared.working);
-            has_room && shared.snapshots.coded() >= shared.snapshots.awaited_by(number)
+            has_room
+                && shared.direct.as_ref().is_none_or(|direct| direct.is_free_for(slice))
+                && shared.snapshots.coded() >= shared.snapshots.awaited_by(number)
         })?;
         worker.load_model(plan, shared.snapshots.for_slice(number));
+        let mut direct = shared.direct.as_mut().and_then(|direct| direct.stage.take());
         drop(shared);
         let mut parsed = plan.cores.take_buffer::<Parsed>();
-        self.or_abandon(worker.parse(plan, text, &mut parsed))?;
+        self.or_abandon(worker.parse(plan, text, direct.as_deref_mut(), &mut parsed))?;
+        if let Some(parser) = direct {
+            self.lock().direct.as_mut()?.give_back(parser);
+            self.changed.notify_all();
+        }
         self.lock().parsed[slice] = Some(parsed);
         self.code_what_is_ready();
         Some(())
@@ -172,11 +181,15 @@ impl<'a, F: OutputFormat> Scheduler<'a, F> {
 
     /// Waits for any finder stage that `slice` has yet to pass; `Some(None)` once there is none.
     fn next_stage(&self, slice: usize) -> Option<Option<(usize, &'a mut Stage)>> {
+        // The first stage finds the repeats that the others skip.
+        let first_free = |stages: &[OrderedStage<_>]| {
+            let open = if stages.first()?.next_slice > slice { stages } else { &stages[..1] };
+            open.iter().position(|stage| stage.is_free_for(slice))
+        };
         let mut shared = self.wait_until(|Shared { stages, .. }| {
-            stages.iter().any(|stage| stage.is_free_for(slice))
-                || stages.iter().all(|stage| stage.next_slice > slice)
+            first_free(stages).is_some() || stages.iter().all(|stage| stage.next_slice > slice)
         })?;
-        let free = shared.stages.iter().position(|stage| stage.is_free_for(slice));
+        let free = first_free(&shared.stages);
         Some(free.and_then(|number| Some((number, shared.stages[number].stage.take()?))))
     }
 

@@ -18,6 +18,9 @@ pub(crate) struct PriceModel {
     copies: Age,
     long_copies: Age,
     near_copies: Age,
+    /// The count of literals that the model was trained on in this slice, and of all bytes.
+    literal_count: usize,
+    byte_count: usize,
     /// The newest packets of the best path, last first, which the model has not seen yet.
     pub(crate) pending: Vec<Packet>,
     /// The index up to which the model has seen packets.
@@ -42,8 +45,14 @@ impl PriceModel {
                 Age::default()
             }
         };
+        (self.literal_count, self.byte_count) = (0, 0);
         self.literals.reset(self.coder.literals.len(), age);
         (self.copies, self.long_copies, self.near_copies) = (age, age, age);
+    }
+
+    /// Whether less than a sixth of the slice so far was literals.
+    pub(crate) fn is_nearly_all_copies(&self) -> bool {
+        6 * self.literal_count < self.byte_count
     }
 
     /// Starts a stretch at `index`.
@@ -60,7 +69,9 @@ impl PriceModel {
         let bytes = text.bytes();
         while let Some(packet) = self.pending.pop_if(|packet| index + packet.len() <= settled) {
             let end = index + packet.len();
+            self.byte_count += packet.len();
             if packet == Packet::LITERAL {
+                self.literal_count += 1;
                 self.literals.count(self.coder.properties.literal_context(index, bytes[index - 1]));
             } else {
                 self.copies.count(true);

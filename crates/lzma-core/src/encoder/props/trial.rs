@@ -46,7 +46,7 @@ pub(crate) fn best_properties(sample: &[u8]) -> Result<Properties, OutOfMemory> 
     for slice in sample.chunks(plan.slice_len) {
         window.append(slice)?;
         finder.scan(window.text(), window.pending(), &mut worker.candidates)?;
-        worker.parse(&plan, window.text(), &mut parsed)?;
+        worker.parse(&plan, window.text(), None, &mut parsed)?;
         selector.code_samples(window.text(), &parsed, 1);
         window.consume();
     }

@@ -108,11 +108,14 @@ impl<'a> Plan<'a> {
     /// thread exceeds the budget for threads, only a limit that the user has set applies, and the
     /// settings are lowered to meet that.
     fn fit(&mut self, report: &Reporter) -> Result<u64> {
-        if let Ok(memory) = self.options().memory_usage() {
-            return Ok(memory);
+        // The budget for threads must not change the bytes, as a limit below this need would.
+        let (threads, budget) = (self.threads, self.memory_limit);
+        (self.threads, self.memory_limit) = (Threads::ONE, u64::MAX);
+        if self.options().memory_usage()? <= budget {
+            (self.threads, self.memory_limit) = (threads, budget);
+            return Ok(self.options().memory_usage()?);
         }
         self.memory_limit = self.settings.memory.compress.unwrap_or(u64::MAX);
-        self.threads = Threads::ONE;
         let refusal = match self.options().memory_usage() {
             Err(error) if matches!(error.kind(), ErrorKind::MemoryLimit { .. }) => error,
             usage => return Ok(usage?),

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use lzmakit_arch::Simd;
-use lzmakit_matchfinder::{CandidateRows, NewCandidates, Text};
+use lzmakit_matchfinder::{CandidateRows, MeasuredRows, NewCandidates, Text};
 
 use super::lookahead::{equal_within, recurs};
 use crate::encoder::emit::Distance;
@@ -66,14 +66,13 @@ impl LiveMatches {
         &mut self,
         simd: impl Simd,
         found_rows: &CandidateRows<'_>,
-        rows: usize,
         stretch: Range<usize>,
     ) {
         self.matches.clear();
         self.agenda.iter_mut().for_each(Vec::clear);
         self.recent.clear();
         self.recent.resize(1 << RECENT_BITS, (Distance::ONE, 0));
-        self.new_candidates.gather(simd, found_rows, 0..rows, stretch);
+        self.new_candidates.gather(simd, found_rows, MeasuredRows::ALL, stretch);
     }
 
     /// Moves to the position at the front of `rest`.
@@ -82,7 +81,6 @@ impl LiveMatches {
         &mut self,
         simd: impl Simd,
         found_rows: &CandidateRows<'_>,
-        rows: usize,
         rest: Range<usize>,
         prices: &PlainPrices,
     ) {
@@ -91,7 +89,7 @@ impl LiveMatches {
             self.new_candidates.gather(
                 simd,
                 found_rows,
-                0..rows,
+                MeasuredRows::ALL,
                 self.new_candidates.indices().end..rest.end,
             );
         }

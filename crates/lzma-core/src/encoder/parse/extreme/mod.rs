@@ -101,7 +101,7 @@ impl Kernel for Job<'_> {
             (CandidateRows::new(text, candidates), price_model.coder.properties, end - start);
         parser.arrivals.restart(len);
         parser.paths.restart(reps);
-        parser.live.restart(simd, &found_rows, candidates.rows(), start..end);
+        parser.live.restart(simd, &found_rows, start..end);
         price_model.begin(start, reps);
         parser.forecast.model.clone_from(&price_model.coder.model);
 
@@ -111,7 +111,7 @@ impl Kernel for Job<'_> {
             let mut walk = Walk { simd, parser, price_model, text, properties, start, end };
             for offset in segment..len.min(segment + TRAINING_INTERVAL) {
                 let Parser { live, prices, .. } = &mut *walk.parser;
-                live.advance(simd, &found_rows, candidates.rows(), start + offset..end, prices);
+                live.advance(simd, &found_rows, start + offset..end, prices);
                 if offset >= resume && walk.is_worth_a_visit(offset) {
                     let (path, longest) = walk.visit(offset);
                     last_visit = (path, offset);

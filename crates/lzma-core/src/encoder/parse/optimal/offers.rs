@@ -8,7 +8,7 @@ use core::hint::select_unpredictable;
 use core::ops::Range;
 
 use lzmakit_arch::Simd;
-use lzmakit_matchfinder::{CandidateRows, NewCandidates};
+use lzmakit_matchfinder::{CandidateRows, MeasuredRows, NewCandidates};
 
 use super::key::{Prices, eight, match_label};
 use super::limits::{MAX_GAP, SEGMENT, resumes};
@@ -72,7 +72,7 @@ impl Offers {
         &mut self,
         simd: impl Simd,
         found_rows: &CandidateRows<'_>,
-        rows: Range<usize>,
+        rows: MeasuredRows,
         stretch: Range<usize>,
     ) {
         self.starting.fill([[UNREACHED; 8]; 2]);
@@ -93,7 +93,7 @@ impl Offers {
         &mut self,
         simd: impl Simd,
         found_rows: &CandidateRows<'_>,
-        rows: Range<usize>,
+        rows: MeasuredRows,
         rest: Range<usize>,
         prices: &Prices,
     ) {
@@ -103,7 +103,7 @@ impl Offers {
             self.new_candidates.gather(
                 simd,
                 found_rows,
-                rows.clone(),
+                rows,
                 self.new_candidates.indices().end..rest.end,
             );
         }

@@ -20,10 +20,11 @@ use crate::model::{FIRST_HIGH_LEN, MAX_LEN, MIN_LEN};
 use crate::state::State;
 
 /// A tail is tried only if its head costs at most this much more than the best path to its end.
+/// Four bits cost machine code 0.3%; sixteen gain less than 0.1%.
 const TAIL_MARGIN: PriceKey = 10 * ONE_BIT;
 /// A new distance pushes an old one out of the reps, which makes some later packet dearer.
 /// No price includes that, so a match is charged this much more.
-const MATCH_SURCHARGE: PriceKey = 3 * ONE_BIT / 8;
+const MATCH_SURCHARGE: PriceKey = ONE_BIT / 8;
 
 /// The parser at work on one segment.
 pub(super) struct Walk<'a, S> {

@@ -1,0 +1,134 @@
+//! The lazy parser with a hash table of its own, for the fastest levels.
+
+use alloc::vec::Vec;
+use core::ops::Range;
+
+use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
+use lzmakit_matchfinder::{DirectTable, Text};
+
+use super::costs::Costs;
+use super::source::Direct;
+use super::walk::Walk;
+use crate::encoder::config::{DirectEffort, Parse, Plan};
+use crate::encoder::emit::{Packet, Reps};
+use crate::encoder::parse::stride::{SAMPLE_LEN, Stride};
+
+/// A trial of strides takes as long as parsing 50 KB, so this many bytes lie between two.
+const STRIDE_TRIAL_INTERVAL: u64 = 512 << 10;
+/// The first trial waits until there is text to look back on.
+const FIRST_STRIDE_TRIAL: u64 = 128 << 10;
+/// A table of this many bits is 512 KiB, and shares the second cache with the window.
+const CACHED_TABLE_BITS: u32 = 17;
+
+/// It must see the slices in order.
+#[derive(Debug)]
+pub(crate) struct DirectParser {
+    effort: DirectEffort,
+    table: DirectTable,
+    costs: Costs,
+    reps: Reps,
+    /// The stride that the data has at present, if any.
+    stride: Option<Stride>,
+    /// The position from which the next sample is taken.
+    next_stride_trial: u64,
+}
+
+impl DirectParser {
+    /// The parser for `plan`, if that has no finder.
+    pub(crate) fn for_plan(plan: &Plan) -> Option<Self> {
+        let Parse::Direct(effort) = plan.parse else { return None };
+        Some(Self {
+            effort,
+            table: DirectTable::new(effort.max_table_bits(), plan.dictionary_size),
+            costs: Costs::new(),
+            reps: Reps::INITIAL,
+            stride: None,
+            next_stride_trial: FIRST_STRIDE_TRIAL,
+        })
+    }
+
+    /// The most memory that the parser for `plan` uses, in bytes.
+    pub(crate) fn memory_usage(plan: &Plan) -> u64 {
+        let Parse::Direct(effort) = plan.parse else { return 0 };
+        DirectTable::memory_usage(effort.max_table_bits())
+    }
+
+    /// Forgets the stream.
+    pub(crate) fn reset(&mut self) {
+        self.table.reset();
+        (self.costs, self.reps) = (Costs::new(), Reps::INITIAL);
+        (self.stride, self.next_stride_trial) = (None, FIRST_STRIDE_TRIAL);
+    }
+
+    /// Gets ready for the text up to the index `end`. Enters every key before the index `start` that
+    /// reaches past it, and those from there up to the index `entered_end`.
+    pub(crate) fn enter(
+        &mut self,
+        text: Text<'_>,
+        Range { start, end }: Range<usize>,
+        entered_end: usize,
+    ) -> Result<(), OutOfMemory> {
+        let Self { effort, table, costs, .. } = self;
+        let bits =
+            if costs.are_literals_dear() { effort.max_table_bits() } else { effort.table_bits };
+        table.make_room(text.position(end), bits)?;
+        let unfinished = text.position(start).min(DirectTable::MAX_KEY_LEN as u64 - 1) as usize;
+        let mut lookup = table.lookup(text, end);
+        (start - unfinished..entered_end).for_each(|index| lookup.enter(index));
+        Ok(())
+    }
+
+    /// Appends the packets of `indices`, which do not hold the stream's first byte.
+    pub(in crate::encoder::parse) fn parse(
+        &mut self,
+        plan: &Plan,
+        text: Text<'_>,
+        mut indices: Range<usize>,
+        packets: &mut Vec<Packet>,
+    ) {
+        let (nice_len, position) = (plan.nice_len, text.position(indices.start));
+        if position >= self.next_stride_trial && Stride::is_worth_trying(&indices) {
+            let (sample, first) = (indices.start..indices.start + SAMPLE_LEN, packets.len());
+            dispatch!(ParseDirect {
+                parser: self,
+                text,
+                indices: sample.clone(),
+                nice_len,
+                packets,
+            });
+            self.stride = Stride::find(plan, text, sample.clone(), &packets[first..]);
+            (indices.start, self.next_stride_trial) =
+                (sample.end, position + STRIDE_TRIAL_INTERVAL);
+        }
+        // A stride needs no search at all, so it is used for as long as it works.
+        if let Some(stride) = self.stride {
+            indices.start = stride.parse(text, indices.clone(), packets);
+            if !indices.is_empty() {
+                (self.stride, self.next_stride_trial) = (None, 0);
+            }
+        }
+        dispatch!(ParseDirect { parser: self, text, indices, nice_len, packets });
+    }
+}
+
+struct ParseDirect<'a> {
+    parser: &'a mut DirectParser,
+    text: Text<'a>,
+    indices: Range<usize>,
+    nice_len: usize,
+    packets: &'a mut Vec<Packet>,
+}
+
+impl Kernel for ParseDirect<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run(self, simd: impl Simd) {
+        let Self { parser, text, indices, nice_len, packets } = self;
+        let DirectParser { effort, table, costs, reps, .. } = parser;
+        let prefetches = table.bits() > CACHED_TABLE_BITS && costs.are_packets_short();
+        let source =
+            Direct { lookup: table.lookup(text, indices.end), step: effort.step, prefetches };
+        *reps = Walk { simd, source, text, costs, indices, nice_len }.run(*reps, packets);
+    }
+}

@@ -1,0 +1,85 @@
+//! Data on which a fixed ladder, or a parser that keeps its first habit, is larger than liblzma.
+
+use lzmakit_lzma_core::{Level, LzmaOptions};
+use lzmakit_lzma2::Lzma2Encoder;
+use lzmakit_stream::Threads;
+use lzmakit_testkit::{Rng, Split, data, encode, oracle};
+
+fn level(number: u32) -> LzmaOptions {
+    Level::new(number).unwrap().into()
+}
+
+fn filters(preset: u32) -> oracle::Filters {
+    let mut filters = oracle::Filters::new();
+    filters.lzma2(&liblzma::stream::LzmaOptions::new_preset(preset).unwrap());
+    filters
+}
+
+/// Our stream, once liblzma has read it.
+#[track_caller]
+fn pack(options: &LzmaOptions, plain: &[u8]) -> Vec<u8> {
+    let stream = encode(&mut Lzma2Encoder::new(options).unwrap(), plain, Split::Whole);
+    assert!(oracle::decode(&filters(6), &stream).as_deref() == Some(plain));
+    stream
+}
+
+#[test]
+fn a_counter_is_smaller_than_in_liblzma_and_not_clearly_larger_at_a_higher_level() {
+    let plain = data::counter(1_800_000);
+    let [fast, default] = [1, 6].map(|number| pack(&level(number), &plain).len());
+    assert!(fast <= oracle::encode(&filters(1), &plain).len(), "{fast} bytes");
+    assert!(default <= fast + fast / 20, "{default} bytes against {fast}");
+}
+
+#[test]
+fn a_genome_and_a_log_are_as_small_as_in_liblzma() {
+    let rng = &mut Rng::new(1);
+    for plain in [data::genome(rng, 200_000), data::log(rng, 300_000)] {
+        for (number, percent) in [(0, 103), (1, 103), (6, 101), (9, 101)] {
+            let ours = pack(&level(number), &plain).len();
+            let theirs = oracle::encode(&filters(number.min(6)), &plain).len();
+            assert!(ours * 100 <= theirs * percent, "{ours} against {theirs} at level {number}");
+        }
+    }
+}
+
+#[test]
+fn a_larger_dictionary_does_not_make_a_small_input_larger() {
+    let plain = data::mixed(&mut Rng::new(2), 300_000);
+    let [usual, large] = [8 << 20, 128 << 20]
+        .map(|dictionary_size| pack(&level(6).with_dictionary_size(dictionary_size), &plain).len());
+    assert!(large <= usual + usual / 1000, "{large} against {usual}");
+}
+
+#[test]
+fn a_copy_of_random_bytes_is_found_at_every_level() {
+    let random = data::random(&mut Rng::new(3), 200_001);
+    for number in 0..=9 {
+        let len = pack(&level(number), &random.repeat(2)).len();
+        assert!(len < random.len() + random.len() / 50, "{len} bytes at level {number}");
+    }
+}
+
+#[test]
+fn changes_of_alphabet_strides_and_repeats_give_the_same_bytes_on_any_count_of_threads() {
+    let rng = &mut Rng::new(4);
+    let (text, dense) = (data::text(rng, 90_000), data::random(rng, 270_000));
+    let dense: Vec<u8> = dense.iter().map(|&byte| byte % 200).collect();
+    let parts = [
+        &data::genome(rng, 270_000),
+        &text,
+        &dense,
+        &text,
+        &vec![0; 300_000],
+        &data::counter(420_000),
+        &data::log(rng, 140_000),
+    ];
+    let plain: Vec<u8> = parts.into_iter().flatten().copied().collect();
+    for number in [0, 1, 3, 4, 6] {
+        let options = level(number).with_dictionary_size(1 << 19);
+        let mut encoder =
+            Lzma2Encoder::new(&options.clone().with_threads(Threads::new(4))).unwrap();
+        let on_threads = encode(&mut encoder, &plain, Split::Random(5));
+        assert!(on_threads == pack(&options, &plain), "level {number}");
+    }
+}
