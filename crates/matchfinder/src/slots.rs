@@ -29,7 +29,9 @@ impl Slots {
 
     /// The most memory that it touches, in bytes.
     pub(crate) const fn memory_usage(max_bits: u32) -> u64 {
-        Pages::<u32>::memory_usage(1 << max_bits)
+        // A single huge page is all touched at once, while the array before it is still there.
+        let before = if max_bits == EXACT_BITS + 1 { size_of::<u32>() << EXACT_BITS } else { 0 };
+        Pages::<u32>::memory_usage(1 << max_bits) + before as u64
     }
 
     #[inline(always)]

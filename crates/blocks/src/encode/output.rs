@@ -13,7 +13,10 @@ const MAX_ROOM: usize = 128 << 10;
 /// How much input a compressor gets at a time: enough to keep its threads busy, and little
 /// enough to notice soon that its block was cancelled.
 pub(super) fn piece_size(threads: Threads) -> usize {
-    threads.get().min(256) * (2 << 20)
+    match threads.get() {
+        1 => 512 << 10,
+        count => count.min(256) * (2 << 20),
+    }
 }
 
 /// The most that a buffer grows to while it receives the encoding of `size` bytes: an eighth for

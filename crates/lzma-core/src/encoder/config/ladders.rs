@@ -98,7 +98,7 @@ pub(super) const DENSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 48
     rung(  2,   4,   2,  14,  0),
     rung(  3,   8,   0,  18,  0),
     rung(  4,   9,   3,  21,  0),
-    rung(  5,  10,   0,  19,  0),
+    rung(  5,  10,   0,  20,  0),
     rung(  7,  11,   4,  21,  0),
     rung(  9,  12,   5,  21,  0),
     rung( 11,  13,   6,  21,  0),
