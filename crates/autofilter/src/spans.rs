@@ -37,13 +37,8 @@ impl Span {
 }
 
 pub(crate) fn best_for_all(estimates: &Estimates) -> Option<Filter> {
-    // Where a filter helps one part and harms another, the total is a small difference of two rough
-    // estimates. Counting losses a quarter higher keeps it from being chosen on their error.
-    let cautious = |&gain: &Bits| gain + gain.min(0) / 4;
-    let totals = estimates
-        .gains
-        .iter()
-        .map(|(filter, gains)| (gains.iter().map(cautious).sum::<Bits>(), *filter));
+    let totals =
+        estimates.gains.iter().map(|(filter, gains)| (gains.iter().sum::<Bits>(), *filter));
     let (total, filter) = totals.max_by_key(|&(total, _)| total)?;
     (total > FILTER_COST).then_some(filter)
 }

@@ -29,9 +29,13 @@ impl Slots {
 
     /// The most memory that it touches, in bytes.
     pub(crate) const fn memory_usage(max_bits: u32) -> u64 {
+        let (full, slot) = (1 << max_bits, size_of::<u32>() as u64);
+        if max_bits <= EXACT_BITS {
+            return full * slot;
+        }
         // A single huge page is all touched at once, while the array before it is still there.
-        let before = if max_bits == EXACT_BITS + 1 { size_of::<u32>() << EXACT_BITS } else { 0 };
-        Pages::<u32>::memory_usage(1 << max_bits) + before as u64
+        let before = if max_bits == EXACT_BITS + 1 { full >> RESERVE_STEP } else { 0 };
+        Pages::<u32>::memory_usage(full) + before * slot
     }
 
     #[inline(always)]
@@ -53,8 +57,8 @@ impl Slots {
         let used = if self.bits == 0 { 0 } else { 1 << self.bits };
         if self.entries.len() < 1 << bits {
             let steps = (self.max_bits - bits) / RESERVE_STEP;
-            let reserved =
-                if bits <= EXACT_BITS { bits } else { self.max_bits - steps * RESERVE_STEP };
+            let is_exact = bits <= EXACT_BITS && (steps > 0 || self.max_bits <= EXACT_BITS);
+            let reserved = if is_exact { bits } else { self.max_bits - steps * RESERVE_STEP };
             let mut larger = if reserved <= EXACT_BITS {
                 Pages::zeroed_tight(1 << reserved)?
             } else {

@@ -120,7 +120,7 @@ const PRESETS: [Preset; 10] = [
     optimal(STANDARD,  0,          4,        4,       false),
     optimal(STANDARD,  0,          8,        4,       true),
     optimal(CLOSE,     0,          8,        4,       true),
-    optimal(DENSE,    -1,          8,        5,       true),
+    optimal(DENSE,    -1,         16,        6,       true),
 ];
 
 const EXTREME: Preset =

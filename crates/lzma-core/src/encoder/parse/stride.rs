@@ -32,9 +32,10 @@ pub(super) struct Stride {
 }
 
 impl Stride {
-    /// Whether the slice at `indices` is long enough to spend the time on a sample.
-    pub(super) fn is_worth_trying(indices: &Range<usize>) -> bool {
-        indices.len() >= 8 * SAMPLE_LEN
+    /// Whether the slice at `indices` is long enough to spend the time on a sample, and has enough
+    /// text before it to hold a good stride.
+    pub(super) fn is_worth_trying(text: Text<'_>, indices: &Range<usize>) -> bool {
+        indices.len().min(text.position(indices.start).min(1 << 20) as usize) >= 8 * SAMPLE_LEN
     }
 
     /// The cheapest stride for `sample`, unless a parser's `packets` for it are cheaper.

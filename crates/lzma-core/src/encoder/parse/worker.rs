@@ -106,7 +106,7 @@ impl Worker {
                     self.price_model.train_on(text, start, added);
                 }
             }
-            if start == range.start && Stride::is_worth_trying(&(start..stored.start)) {
+            if start == range.start && Stride::is_worth_trying(text, &(start..stored.start)) {
                 start = self.parse_sample(plan, text, start, packets);
             }
             if start < stored.start {

@@ -15,8 +15,6 @@ use crate::encoder::parse::stride::{SAMPLE_LEN, Stride};
 
 /// A trial of strides takes as long as parsing 50 KB, so this many bytes lie between two.
 const STRIDE_TRIAL_INTERVAL: u64 = 512 << 10;
-/// The first trial waits until there is text to look back on.
-const FIRST_STRIDE_TRIAL: u64 = 128 << 10;
 /// A table of this many bits is 512 KiB, and shares the second cache with the window.
 const CACHED_TABLE_BITS: u32 = 17;
 
@@ -43,7 +41,7 @@ impl DirectParser {
             costs: Costs::new(),
             reps: Reps::INITIAL,
             stride: None,
-            next_stride_trial: FIRST_STRIDE_TRIAL,
+            next_stride_trial: 0,
         })
     }
 
@@ -57,7 +55,7 @@ impl DirectParser {
     pub(crate) fn reset(&mut self) {
         self.table.reset();
         (self.costs, self.reps) = (Costs::new(), Reps::INITIAL);
-        (self.stride, self.next_stride_trial) = (None, FIRST_STRIDE_TRIAL);
+        (self.stride, self.next_stride_trial) = (None, 0);
     }
 
     /// Gets ready for the text up to the index `end`. Enters every key before the index `start` that
@@ -87,7 +85,7 @@ impl DirectParser {
         packets: &mut Vec<Packet>,
     ) {
         let (nice_len, position) = (plan.nice_len, text.position(indices.start));
-        if position >= self.next_stride_trial && Stride::is_worth_trying(&indices) {
+        if position >= self.next_stride_trial && Stride::is_worth_trying(text, &indices) {
             let (sample, first) = (indices.start..indices.start + SAMPLE_LEN, packets.len());
             dispatch!(ParseDirect {
                 parser: self,
