@@ -17,7 +17,9 @@ use crate::encoder::price::{Meter, Price};
 use crate::model::MAX_LEN;
 
 /// The length of a sample. Its first half trains the model, and its second half is priced.
-pub(super) const SAMPLE_LEN: usize = 4096;
+const SAMPLE_LEN: usize = 4096;
+/// The first sample is taken after this many bytes.
+const MIN_HISTORY: u64 = 16 << 10;
 /// The farthest stride. Looking at each distance takes about a nanosecond.
 const MAX_STRIDE: u32 = 1 << 20;
 /// A stride must match this many of 64 bytes.
@@ -32,10 +34,12 @@ pub(super) struct Stride {
 }
 
 impl Stride {
-    /// Whether the slice at `indices` is long enough to spend the time on a sample, and has enough
-    /// text before it to hold a good stride.
-    pub(super) fn is_worth_trying(text: Text<'_>, indices: &Range<usize>) -> bool {
-        indices.len().min(text.position(indices.start).min(1 << 20) as usize) >= 8 * SAMPLE_LEN
+    /// Where in `indices` to take a sample: at the first place with enough text before it to hold
+    /// a good stride. `None` if too little follows to be worth the time.
+    pub(super) fn sample_in(text: Text<'_>, indices: Range<usize>) -> Option<Range<usize>> {
+        let start =
+            indices.start + MIN_HISTORY.saturating_sub(text.position(indices.start)) as usize;
+        (start + 8 * SAMPLE_LEN <= indices.end).then_some(start..start + SAMPLE_LEN)
     }
 
     /// The cheapest stride for `sample`, unless a parser's `packets` for it are cheaper.

@@ -10,7 +10,7 @@ use lzmakit_matchfinder::{Candidates, OutOfMemory, Text};
 use super::lazy::DirectParser;
 use super::long_match::LongMatch;
 use super::stretch::Stretch;
-use super::stride::{self, Stride};
+use super::stride::Stride;
 use super::{extreme, incompressible, lazy, optimal};
 use crate::encoder::config::{Parse, Plan};
 use crate::encoder::emit::{Coder, Packet, Parsed, Reps};
@@ -106,8 +106,14 @@ impl Worker {
                     self.price_model.train_on(text, start, added);
                 }
             }
-            if start == range.start && Stride::is_worth_trying(text, &(start..stored.start)) {
-                start = self.parse_sample(plan, text, start, packets);
+            // One sample in a slice, and only ahead of any long match.
+            if start <= range.start + 1
+                && let Some(sample) = Stride::sample_in(text, start..stored.start)
+            {
+                if start < sample.start {
+                    self.run_parser(plan, text, start..sample.start, packets);
+                }
+                start = self.parse_sample(plan, text, sample, packets);
             }
             if start < stored.start {
                 self.run_parser(plan, text, start..stored.start, packets);
@@ -143,25 +149,25 @@ impl Worker {
         Ok(())
     }
 
-    /// Parses a sample from the slice's `start` on. If a stride codes it in no more bits, the
+    /// Parses `sample`. If a stride codes it in no more bits, the
     /// parser goes on as if it had chosen that. Returns the index at which the sample ends.
     fn parse_sample(
         &mut self,
         plan: &Plan,
         text: Text<'_>,
-        start: usize,
+        sample: Range<usize>,
         packets: &mut Vec<Packet>,
     ) -> usize {
-        let sample = start..start + stride::SAMPLE_LEN;
+        let first = packets.len();
         self.run_parser(plan, text, sample.clone(), packets);
-        let Some(stride) = Stride::find(plan, text, sample.clone(), packets) else {
+        let Some(stride) = Stride::find(plan, text, sample.clone(), &packets[first..]) else {
             return sample.end;
         };
-        packets.clear();
+        packets.truncate(first);
         let end = stride.parse(text, sample, packets);
         if plan.parse.needs_model() {
             self.price_model.start_from(None, self.price_model.coder.properties);
-            self.price_model.train_on(text, end, packets);
+            self.price_model.train_on(text, end, &packets[first..]);
         }
         end
     }

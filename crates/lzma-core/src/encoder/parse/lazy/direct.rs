@@ -11,7 +11,7 @@ use super::source::Direct;
 use super::walk::Walk;
 use crate::encoder::config::{DirectEffort, Parse, Plan};
 use crate::encoder::emit::{Packet, Reps};
-use crate::encoder::parse::stride::{SAMPLE_LEN, Stride};
+use crate::encoder::parse::stride::Stride;
 
 /// A trial of strides takes as long as parsing 50 KB, so this many bytes lie between two.
 const STRIDE_TRIAL_INTERVAL: u64 = 512 << 10;
@@ -85,18 +85,16 @@ impl DirectParser {
         packets: &mut Vec<Packet>,
     ) {
         let (nice_len, position) = (plan.nice_len, text.position(indices.start));
-        if position >= self.next_stride_trial && Stride::is_worth_trying(text, &indices) {
-            let (sample, first) = (indices.start..indices.start + SAMPLE_LEN, packets.len());
-            dispatch!(ParseDirect {
-                parser: self,
-                text,
-                indices: sample.clone(),
-                nice_len,
-                packets,
-            });
+        if position >= self.next_stride_trial
+            && let Some(sample) = Stride::sample_in(text, indices.clone())
+        {
+            self.search(text, indices.start..sample.start, nice_len, packets);
+            let first = packets.len();
+            self.search(text, sample.clone(), nice_len, packets);
             self.stride = Stride::find(plan, text, sample.clone(), &packets[first..]);
-            (indices.start, self.next_stride_trial) =
-                (sample.end, position + STRIDE_TRIAL_INTERVAL);
+            // Early in a stream, a better stride soon comes within reach.
+            self.next_stride_trial = position + STRIDE_TRIAL_INTERVAL.min(position);
+            indices.start = sample.end;
         }
         // A stride needs no search at all, so it is used for as long as it works.
         if let Some(stride) = self.stride {
@@ -105,6 +103,16 @@ impl DirectParser {
                 (self.stride, self.next_stride_trial) = (None, 0);
             }
         }
+        self.search(text, indices, nice_len, packets);
+    }
+
+    fn search(
+        &mut self,
+        text: Text<'_>,
+        indices: Range<usize>,
+        nice_len: usize,
+        packets: &mut Vec<Packet>,
+    ) {
         dispatch!(ParseDirect { parser: self, text, indices, nice_len, packets });
     }
 }
