@@ -68,13 +68,14 @@ pub(super) const STANDARD: Ladder = Ladder { repeat_key_len: 24, min_repeat_len:
     //  key  small large bits sample
     rung(  2,   4,   2,  12,  0),
     rung(  3,   8,   0,  17,  0),
-    rung(  4,   9,   3,  21,  0),
+    rung(  4,   9,   3,  20,  0),
     rung(  6,  10,   0,  21,  0),
     rung(  8,  11,   4,  22,  0),
     rung( 11,  12,   5,  22,  0),
     rung( 16,  14,   8,  21,  0),
     rung( 24,  24,  24,  20,  2),
-    rung( 64,  64,  64,  19,  3),
+    rung( 40,  40,   0,  19,  2),
+    rung( 96,  96,  96,  18,  3),
 ]};
 
 #[rustfmt::skip]
@@ -89,7 +90,8 @@ pub(super) const CLOSE: Ladder = Ladder { repeat_key_len: 28, min_repeat_len: 48
     rung( 13,  14,   8,  21,  0),
     rung( 18,  18,   0,  21,  1),
     rung( 28,  28,  28,  20,  2),
-    rung( 72,  72,  72,  19,  3),
+    rung( 44,  44,   0,  19,  2),
+    rung(100, 100, 100,  18,  3),
 ]};
 
 #[rustfmt::skip]
@@ -105,7 +107,8 @@ pub(super) const DENSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 48
     rung( 14,  15,   9,  21,  0),
     rung( 20,  20,   0,  20,  1),
     rung( 32,  32,  32,  20,  2),
-    rung( 80,  80,  80,  19,  3),
+    rung( 48,  48,   0,  19,  2),
+    rung(100, 100, 100,  18,  3),
 ]};
 
 /// Most matches in prose are up to twelve bytes long, and there each missing rung costs 0.03%.
