@@ -192,7 +192,11 @@ impl<'a> BlockRun<'a> {
 
     fn scan_or_parse(&mut self, slice: usize) -> Next {
         let (recorded, coded) = (&self.block.slices[slice], self.coding.next_slice);
-        if let Some(stage) = self.stages.iter_mut().position(|stage| stage.take_for(slice)) {
+        // The first stage finds the repeats that the others skip.
+        let is_first_due = self.stages.first().is_some_and(|first| first.next_slice <= slice);
+        let open = if is_first_due { 1 } else { self.stages.len() };
+        if let Some(stage) = self.stages[..open].iter_mut().position(|stage| stage.take_for(slice))
+        {
             return (Activity::Scanning { slice, stage }, Some(recorded.scans[stage]));
         }
         let is_scanned = self.stages.iter().all(|stage| stage.next_slice > slice);
