@@ -134,8 +134,9 @@ impl Recovery<'_> {
                 .retry(input.start, header, cause, self.output.position() - start)?
                 .unwrap_or(outcome);
         }
-        self.has_found_member |=
-            header.is_ok() || candidate.size.is_some() || self.output.position() > start;
+        self.has_found_member |= header.is_ok()
+            || candidate.size.is_some()
+            || matches!(outcome, Outcome::Verified { .. });
 
         let is_after_verified = core::mem::replace(&mut self.is_after_verified, false);
         match outcome {

@@ -165,6 +165,14 @@ fn a_destroyed_header_alone_costs_no_data() {
 }
 
 #[test]
+fn an_empty_member_is_found_by_its_checksum_alone() {
+    let mut file = compress(Kind::Lzip, b"", 1);
+    file[0] = 0;
+    *file.last_mut().unwrap() = 0xFF;
+    assert_eq!(Recovered::of(&file).kinds(), [Framing, Framing]);
+}
+
+#[test]
 fn a_member_whose_bytes_look_like_a_trailer_is_whole() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../testdata/released/0.1.0");
     let read = |name| std::fs::read(format!("{folder}/{name}")).unwrap();
