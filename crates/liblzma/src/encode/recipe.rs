@@ -31,7 +31,7 @@ impl Recipe {
             entries: entries.to_vec(),
             filters,
             lzma1_ending,
-            options: lzma.encoder_options()?.with_threads(requested_threads()),
+            options: completed(lzma.encoder_options()?, lzma.documented_memory()),
             documented_memory: lzma.documented_memory(),
         })
     }
@@ -41,10 +41,7 @@ impl Recipe {
         let level = level_of_preset(preset)?;
         let recipe =
             Self::new(&[Entry::Lzma(LzmaKind::Lzma2, Some(LzmaSettings::of_level(level)))])?;
-        Ok(Self {
-            options: LzmaOptions::new(level).with_threads(recipe.options.threads()),
-            ..recipe
-        })
+        Ok(Self { options: completed(LzmaOptions::new(level), recipe.documented_memory), ..recipe })
     }
 
     pub(super) fn with_options(self, change: impl FnOnce(LzmaOptions) -> LzmaOptions) -> Self {
@@ -65,6 +62,22 @@ impl Recipe {
         let buffer = FilteredEncoder::<Lzma2Encoder>::MEMORY_USAGE;
         MemoryLimit::BASE_USAGE + if self.filters.is_empty() { 0 } else { buffer }
     }
+}
+
+/// `options` with the requested threads, and within the memory that programs have planned for
+/// liblzma if smaller tables achieve that.
+///
+/// The extreme levels can need more. Tables and slices are sized by the power of two below the
+/// dictionary, so matches that reach one byte less far halve them. Headers keep the given size.
+fn completed(options: LzmaOptions, documented_memory: u64) -> LzmaOptions {
+    let fits = |options: &LzmaOptions| {
+        Lzma2Encoder::memory_usage(options).is_ok_and(|need| need <= documented_memory)
+    };
+    // A preset dictionary has to be cut to the same length as in the decoder.
+    let may_shrink = options.level().is_extreme() && options.preset_dictionary().is_empty();
+    let smaller = options.clone().with_dictionary_size(options.dictionary_size() - 1);
+    let chosen = if may_shrink && !fits(&options) && fits(&smaller) { smaller } else { options };
+    chosen.with_threads(requested_threads())
 }
 
 /// The threads that the user wants in the functions that otherwise start none.
