@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use lzmakit_lzma_core::{Level, LzmaOptions, Properties};
-use lzmakit_xz::filter_string::Dialect;
+use lzmakit_lzma_core::{Level, LzmaOptions, MatchFinder, Mode, Properties};
+use lzmakit_xz::filter_string::{Dialect, Search};
 
 use crate::abi::*;
 use crate::error::{Error, Result};
@@ -36,20 +36,25 @@ pub(crate) const fn is_match_finder(match_finder: lzma_match_finder) -> bool {
     matches!(match_finder, LZMA_MF_HC3 | LZMA_MF_HC4 | LZMA_MF_BT2 | LZMA_MF_BT3 | LZMA_MF_BT4)
 }
 
+pub(super) fn mode_id(mode: Mode) -> lzma_mode {
+    if mode == Mode::Fast { LZMA_MODE_FAST } else { LZMA_MODE_NORMAL }
+}
+
+pub(super) fn match_finder_id(match_finder: MatchFinder) -> lzma_match_finder {
+    match match_finder {
+        MatchFinder::Hc3 => LZMA_MF_HC3,
+        MatchFinder::Hc4 => LZMA_MF_HC4,
+        MatchFinder::Bt2 => LZMA_MF_BT2,
+        MatchFinder::Bt3 => LZMA_MF_BT3,
+        _ => LZMA_MF_BT4,
+    }
+}
+
 impl LzmaSettings {
     /// The values that liblzma gives the preset.
     pub(crate) fn of_level(level: Level) -> Self {
-        let (mode, match_finder, nice_len, depth) = match (level.number(), level.is_extreme()) {
-            (3 | 5, true) => (LZMA_MODE_NORMAL, LZMA_MF_BT4, 192, 0),
-            (_, true) => (LZMA_MODE_NORMAL, LZMA_MF_BT4, 273, 512),
-            (0, _) => (LZMA_MODE_FAST, LZMA_MF_HC3, 128, 4),
-            (1, _) => (LZMA_MODE_FAST, LZMA_MF_HC4, 128, 8),
-            (2, _) => (LZMA_MODE_FAST, LZMA_MF_HC4, 273, 24),
-            (3, _) => (LZMA_MODE_FAST, LZMA_MF_HC4, 273, 48),
-            (4, _) => (LZMA_MODE_NORMAL, LZMA_MF_BT4, 16, 0),
-            (5, _) => (LZMA_MODE_NORMAL, LZMA_MF_BT4, 32, 0),
-            _ => (LZMA_MODE_NORMAL, LZMA_MF_BT4, 64, 0),
-        };
+        let Search { mode, match_finder, nice_len, depth } = Search::of_level(level);
+        let (mode, match_finder) = (mode_id(mode), match_finder_id(match_finder));
         let stored = Self::stored(Properties::DEFAULT, level.dictionary_size());
         Self { mode, match_finder, nice_len, depth, ..stored }
     }
@@ -84,12 +89,7 @@ impl LzmaSettings {
     /// settings of the search only choose a level.
     pub(crate) fn encoder_options(&self) -> Result<LzmaOptions> {
         let dictionary_size = self.valid_dictionary_size()?;
-        Error::Options.unless(
-            is_mode(self.mode)
-                && is_match_finder(self.match_finder)
-                && (2..=273).contains(&self.nice_len),
-        )?;
-        let options = LzmaOptions::new(self.level()?)
+        let options = LzmaOptions::new(self.search().ok_or(Error::Options)?.level(dictionary_size))
             .with_dictionary_size(dictionary_size)
             .with_properties(self.properties().ok_or(Error::Options)?);
         Ok(self
@@ -99,22 +99,15 @@ impl LzmaSettings {
             .fold(options, LzmaOptions::with_preset_dictionary))
     }
 
-    /// The level whose preset searches about as hard as these settings.
-    fn level(&self) -> Result<Level> {
-        // Presets 6 to 9 differ only in their dictionaries.
-        let from_six = (self.dictionary_size.ilog2().clamp(23, 26) - 23) + 6;
-        level_of_preset(match (self.mode, self.nice_len) {
-            (LZMA_MODE_FAST, _) => match (self.match_finder, self.depth) {
-                (LZMA_MF_HC3, _) | (LZMA_MF_HC4, 1..=4) => 0,
-                (LZMA_MF_HC4, 5..=8) => 1,
-                (LZMA_MF_HC4, 9..=24) => 2,
-                _ => 3,
-            },
-            (_, ..=16) => 4,
-            (_, 17..=32) => 5,
-            (_, 33..=64) => from_six,
-            (_, 65..192) => 9,
-            _ => from_six | LZMA_PRESET_EXTREME,
+    /// The settings of the search, if they are valid.
+    fn search(&self) -> Option<Search> {
+        let mut modes = Dialect::Liblzma.modes().iter().map(|pair| pair.1);
+        let mut match_finders = Dialect::Liblzma.match_finders().iter().map(|pair| pair.1);
+        Some(Search {
+            mode: modes.find(|&mode| mode_id(mode) == self.mode)?,
+            match_finder: match_finders.rfind(|&it| match_finder_id(it) == self.match_finder)?,
+            nice_len: Some(self.nice_len).filter(|len| (2..=273).contains(len))?,
+            depth: self.depth,
         })
     }
 

@@ -3,12 +3,12 @@
 use core::ffi::CStr;
 
 use lzmakit_filters::Filter;
-use lzmakit_lzma_core::{MatchFinder, Mode};
 use lzmakit_xz::Compression;
 use lzmakit_xz::filter_string::{
     Dialect, ExactSize, FilterSpec, LzmaSpec, MistakeKind, parse_chain,
 };
 
+use super::lzma::{match_finder_id, mode_id};
 use super::properties::FIRST_RESERVED_ID;
 use super::{BRANCH_FILTERS, DeltaSettings, Entry, LzmaKind, LzmaSettings, MOST_FILTERS};
 use crate::abi::*;
@@ -92,20 +92,6 @@ fn settings_of(spec: &LzmaSpec) -> LzmaSettings {
         match_finder: spec.match_finder.map_or(preset.match_finder, match_finder_id),
         depth: spec.depth.unwrap_or(preset.depth),
         ..preset.with_properties(spec.properties.unwrap_or_default())
-    }
-}
-
-fn mode_id(mode: Mode) -> lzma_mode {
-    if mode == Mode::Fast { LZMA_MODE_FAST } else { LZMA_MODE_NORMAL }
-}
-
-fn match_finder_id(match_finder: MatchFinder) -> lzma_match_finder {
-    match match_finder {
-        MatchFinder::Hc3 => LZMA_MF_HC3,
-        MatchFinder::Hc4 => LZMA_MF_HC4,
-        MatchFinder::Bt2 => LZMA_MF_BT2,
-        MatchFinder::Bt3 => LZMA_MF_BT3,
-        _ => LZMA_MF_BT4,
     }
 }
 

@@ -5,12 +5,14 @@
 
 mod mistake;
 mod parse;
+mod search;
 mod values;
 
 use lzmakit_filters::Filter;
 use lzmakit_lzma_core::{Level, LzmaOptions, MatchFinder, Mode, Properties};
 pub use mistake::{Mistake, MistakeKind};
 pub use parse::{parse_chain, parse_filter};
+pub use search::Search;
 pub use values::{ExactSize, parse_choice, parse_number};
 
 use crate::Compression;
