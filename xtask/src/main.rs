@@ -17,6 +17,7 @@ mod manifest;
 mod measure;
 mod package;
 mod process;
+mod python;
 mod samples;
 mod testdata;
 mod tool;
@@ -43,6 +44,7 @@ const TASKS: &[Task] = &[
     Task { name: "firmware", usage: firmware::USAGE, run: firmware::run },
     Task { name: "liblzma", usage: liblzma::USAGE, run: liblzma::run },
     Task { name: "package", usage: package::USAGE, run: package::run },
+    Task { name: "python", usage: python::USAGE, run: python::run },
     Task { name: "huge", usage: huge::USAGE, run: huge::run },
     Task { name: "fuzz", usage: fuzz::USAGE, run: fuzz::run },
     Task { name: "cross", usage: cross::USAGE, run: cross::run },

@@ -23,7 +23,7 @@ pub(super) fn run(bench: &Bench) -> Result<String> {
     let figures = [&["speed", "bytes", "size"][..], &COST_HEADINGS].concat();
     let mut table = Table::new(&["tree", "work", "program"], &figures);
 
-    let mixed = bench.tree.clone().map_or_else(|| mixed_tree(bench), Ok)?;
+    let mixed = bench.tree.clone().map_or_else(|| mixed_tree(bench, BYTES_PER_KIND), Ok)?;
     let mut notes = Vec::new();
     for (name, tree) in [("mixed", mixed), ("small files", small_files(bench)?)] {
         notes.push(race(bench, &programs, name, &tree, &mut table)?);
@@ -85,9 +85,9 @@ fn race(
     Ok(format!("{name}, {} bytes in {} files", thousands(expected.size), thousands(count)))
 }
 
-fn mixed_tree(bench: &Bench) -> Result<PathBuf> {
+pub(super) fn mixed_tree(bench: &Bench, bytes_per_kind: usize) -> Result<PathBuf> {
     let tree = bench.scratch.path().join("mixed");
-    for (_, files) in machine_files::gather(bench.scale.of(BYTES_PER_KIND))? {
+    for (_, files) in machine_files::gather(bench.scale.of(bytes_per_kind))? {
         for file in files {
             let names: Vec<_> = file.iter().skip(1).collect();
             let copy = tree.join(PathBuf::from_iter(&names[names.len().saturating_sub(4)..]));

@@ -11,6 +11,7 @@ mod liblzma;
 mod machine_files;
 mod page;
 mod plot;
+mod python;
 mod race;
 mod real_files;
 mod scaling;
@@ -46,6 +47,7 @@ Race lzk and lzk7z against their peers, and write the tables into docs/performan
                       liblzma         Python, dpkg-deb and mksquashfs on our liblzma.so.5
                       back-ends       AVX2, SSE4 and portable, or NEON and portable
                       arm64           instruction counts under qemu; needs what `cross` needs
+                      python          the wheel against lzma and py7zr, and two Dask workers
                       scaling         100 MB against 1 GB, and a seek
       on other data:  encode-special  zeros, periods, repeats, random, compressed, small inputs
                       decode-special  literals, runs, periods, stored, filters, checks, small streams
@@ -90,6 +92,7 @@ const SUITES: &[Suite] = &[
     Suite { name: "decode", run: Source::OnCorpus(decode::one_block) },
     Suite { name: "decode-threads", run: Source::OnCorpus(decode::threads) },
     Suite { name: "smallest", run: Source::OnCorpus(encode::smallest) },
+    Suite { name: "python", run: Source::OnCorpus(python::run) },
     Suite { name: "encode-special", run: Source::OwnData(special::encode) },
     Suite { name: "decode-special", run: Source::OwnData(special::decode) },
     Suite { name: "archive", run: Source::OwnData(archive::run) },
