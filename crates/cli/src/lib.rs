@@ -11,6 +11,7 @@ mod lock;
 mod memory;
 mod partial;
 mod progress;
+mod remove;
 mod signals;
 mod start;
 mod status_line;
@@ -27,6 +28,7 @@ pub use memory::{
 };
 pub use partial::Partial;
 pub use progress::{Direction, Meter, Progress, Reading};
+pub use remove::{remove_directory, remove_file};
 pub use signals::{exit_for_broken_pipe, is_interrupted, poll_signals};
 pub use start::prepare_process;
 pub use status_line::hide_progress;

@@ -1,7 +1,7 @@
 //! Output files that are removed unless they are completed.
 
+use std::io;
 use std::path::PathBuf;
-use std::{fs, io};
 
 use crate::cleanup::{FileId, unfinished_files};
 use crate::signals::CleanupNeeded;
@@ -25,7 +25,7 @@ impl Partial {
         create: impl FnOnce() -> io::Result<T>,
     ) -> io::Result<(T, Self)> {
         let path = path.into();
-        Self::create_with(create, move || drop(fs::remove_file(path)))
+        Self::create_with(create, move || drop(crate::remove_file(&path)))
     }
 
     /// As [`create`](Self::create), with the caller's way to remove the file.

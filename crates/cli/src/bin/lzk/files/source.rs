@@ -106,7 +106,7 @@ impl Source {
         let (Some(path), Some(before)) = (&self.path, &self.metadata) else { return Ok(()) };
         drop(self.file);
         let removal = match fs::metadata(path) {
-            Ok(now) if is_unchanged(before, &now) => fs::remove_file(path)
+            Ok(now) if is_unchanged(before, &now) => lzmakit_cli::remove_file(path)
                 .map_err(|error| Fault::warning(describe(&error)).about("Cannot remove")),
             _ => Err(Fault::warning("Changed or moved while it was read, not removing")),
         };

@@ -204,6 +204,6 @@ fn delete(path: &Path, source: &Source) -> io::Result<bool> {
         {
             Err(io::Error::other("it has changed since it was packed"))
         }
-        _ => fs::remove_file(path).map(|()| true),
+        _ => lzmakit_cli::remove_file(path).map(|()| true),
     }
 }

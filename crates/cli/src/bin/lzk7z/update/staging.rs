@@ -5,7 +5,7 @@ use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use lzmakit_7z::{FileTime, VolumeWriter};
-use lzmakit_cli::{Partial, close, sync, sync_directory_of};
+use lzmakit_cli::{Partial, close, remove_directory, sync, sync_directory_of};
 
 use super::access;
 use crate::arguments::Packing;
@@ -27,7 +27,7 @@ impl WorkDirectory {
             let to_remove = path.clone();
             match Partial::create_with(
                 || builder.create(&path),
-                || drop(fs::remove_dir_all(to_remove)),
+                move || remove_directory(&to_remove),
             ) {
                 Ok(((), remover)) => return Ok(Self { path, _remover: remover }),
                 Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
