@@ -1,19 +1,17 @@
 //! Which instructions the hot loops run on.
 
-use crate::simd;
-
 /// A back end that this processor has. Each variant holds the proof of that.
 #[derive(Clone, Copy, Debug)]
 pub enum BackEnd {
     /// 256-bit registers on x86-64.
     #[cfg(all(target_arch = "x86_64", feature = "std"))]
-    Avx2(simd::Avx2),
+    Avx2(crate::Avx2),
     /// 128-bit registers on x86-64.
     #[cfg(all(target_arch = "x86_64", feature = "std"))]
-    Sse4(simd::Sse4),
+    Sse4(crate::Sse4),
     /// 128-bit registers on ARM64.
     #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-    Neon(simd::Neon),
+    Neon(crate::Neon),
     /// Plain loops.
     Portable,
 }
@@ -27,15 +25,15 @@ impl BackEnd {
     pub fn available() -> impl Iterator<Item = Self> {
         let candidates = [
             #[cfg(all(target_arch = "x86_64", feature = "std"))]
-            simd::Avx2::detect().map(Self::Avx2),
+            crate::Avx2::detect().map(Self::Avx2),
             #[cfg(all(target_arch = "x86_64", feature = "std"))]
-            simd::Sse4::detect().map(Self::Sse4),
+            crate::Sse4::detect().map(Self::Sse4),
             #[cfg(all(
                 target_arch = "aarch64",
                 target_feature = "neon",
                 target_endian = "little"
             ))]
-            Some(Self::Neon(simd::Neon::PRESENT)),
+            Some(Self::Neon(crate::Neon::PRESENT)),
             Some(Self::Portable),
         ];
         candidates.into_iter().flatten()

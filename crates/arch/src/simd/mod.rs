@@ -5,7 +5,10 @@
 mod avx2;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
-#[allow(dead_code, reason = "some targets have no 128-bit back end")]
+#[cfg(any(
+    all(target_arch = "x86_64", feature = "std"),
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"),
+))]
 mod paired;
 mod portable;
 #[cfg(all(target_arch = "x86_64", feature = "std"))]
