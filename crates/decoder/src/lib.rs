@@ -25,7 +25,7 @@
 //!
 //! To decode piece by piece, as when writing to flash, lend a window to [`Decoder::stream`].
 //!
-//! The default build is the smallest. The `balanced` feature spends about 2.5 KiB more of flash to
+//! The default build is the smallest. The `balanced` feature spends about 2 KiB more of flash to
 //! run about a third fewer instructions.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
