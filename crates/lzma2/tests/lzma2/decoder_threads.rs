@@ -56,6 +56,7 @@ fn bytes_and_errors_are_those_of_one_thread() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn threads_read_ahead_only_where_memory_allows() {
     let (_, stream) = with_resets(&mut Rng::new(1));
     let options = Lzma2DecoderOptions::new(4096);
