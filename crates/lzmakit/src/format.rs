@@ -45,7 +45,7 @@ impl Format {
     /// ```
     /// use lzmakit::Format;
     ///
-    /// // No usual encoder writes a dictionary size of 0x1234567.
+    /// // The dictionary size is odd, and the decoded size is nearly 2^63.
     /// let header = b"\x5D\x67\x45\x23\x01\xFF\xFF\xFF\xFF\xFF\xFF\xFF\x7F";
     /// assert_eq!(Format::detect(header), None);
     /// assert_eq!(Format::detect_expecting_lzma(header), Some(Format::Lzma));
