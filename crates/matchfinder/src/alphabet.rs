@@ -11,7 +11,8 @@ pub enum Alphabet {
     Ordinary,
     /// A handful, about equally common, as in a genome. Matches pay from nine bytes on.
     Small,
-    /// Nearly all, as in fonts and sampled numbers. Matches pay from three bytes on, and few are long.
+    /// Nearly all, as in fonts and sampled numbers. Matches pay from three bytes on, and few are
+    /// long.
     Large,
 }
 

@@ -12,6 +12,7 @@ use crate::marks::append_marked;
 use crate::{Candidates, Text};
 
 /// How far back the first comparison of a new candidate looks; the rest of its 32 bytes lie ahead.
+/// That covers the gap between two rungs, and most matches end within the other 22.
 const NEAR_BACK: usize = 10;
 
 /// A match at its full extent.

@@ -12,8 +12,8 @@ use crate::{Alphabet, Repeat, Rung, Text};
 
 /// A repeat at up to this distance holds so few distinct keys that its end has them all.
 const SHORT_PERIOD: u32 = 256;
-/// In the middle of a repeat, the rung that found it enters this many keys of each piece. They keep the copy
-/// within reach after its source has left the window.
+/// In the middle of a repeat, the rung that found it enters this many keys of each piece. They keep
+/// the copy within reach after its source has left the window.
 const KEYS_IN_MIDDLE: usize = 64;
 
 /// This many keys at each end of a repeat are looked up all the same, since a nearer match may

@@ -144,7 +144,8 @@ impl LzmaOptions {
         Self { threads, ..self }
     }
 
-    /// Caps the encoder's memory, in bytes. It uses as many threads as fit, and fails if one does not.
+    /// Caps the encoder's memory, in bytes. It uses as many threads as fit, and fails if one does
+    /// not.
     #[must_use]
     pub fn with_memory_limit(self, bytes: u64) -> Self {
         Self { memory_limit: bytes, ..self }

@@ -20,6 +20,7 @@ const LAG: usize = 16;
 const SLICES_PER_THREAD: usize = 24;
 /// A short block gets no more threads than can have this many slices each.
 const MIN_SLICES_PER_THREAD: usize = 16;
+/// One default block at level 6. A longer batch would only cost memory.
 const MAX_BATCH_SLICES: usize = 96;
 /// The direct table holds too little of a larger dictionary.
 const MAX_DIRECT_DICTIONARY: u32 = 2 << 20;
@@ -66,7 +67,8 @@ impl Plan {
         }
         let nice_len = options.nice_len.map_or(MAX_LEN, |len| len as usize);
         let method = method(options, &preset, nice_len);
-        // Each slice costs a few hundred bytes for starting from an older model, and long ones cost memory.
+        // Each slice costs a few hundred bytes for starting from an older model, and long ones cost
+        // memory.
         let share: usize = 1 << (options.dictionary_size() / 32).ilog2();
         let slice_len = match preset.parse {
             Parse::Direct(_) | Parse::Lazy => 128 << 10,
@@ -139,8 +141,8 @@ impl Plan {
         (slices * self.slice_len).max(self.trial_len)
     }
 
-    /// Room for what `input_len` bytes give, with an open chunk from before them. Random data grows by a
-    /// seventieth in LZMA1.
+    /// Room for what `input_len` bytes give, with an open chunk from before them. Random data grows
+    /// by a seventieth in LZMA1.
     pub(crate) const fn output_len(input_len: usize) -> usize {
         input_len + input_len / 16 + if input_len > 1 << 16 { 1 << 17 } else { 64 }
     }

@@ -31,7 +31,8 @@ pub(crate) struct DirectEffort {
 }
 
 impl DirectEffort {
-    /// The table's size where literals are dear. Every short match counts there, and most keys are new.
+    /// The table's size where literals are dear. Every short match counts there, and most keys are
+    /// new.
     pub(crate) const fn max_table_bits(self) -> u32 {
         self.table_bits + 2
     }
@@ -44,6 +45,7 @@ pub(crate) struct Effort {
     /// starts here can nearly always start there instead.
     pub(crate) slack_bits: i32,
     /// So is one if the position this far ahead costs hardly more, since a copy then covers both.
+    /// It is at least four, the length of the longest match that may reach past a stretch.
     pub(crate) cover_len: usize,
     /// A candidate is not measured if the row this many above has one at the same position.
     pub(crate) row_gap: usize,

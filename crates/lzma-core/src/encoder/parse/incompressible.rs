@@ -26,8 +26,8 @@ pub(super) fn mark_random(text: Text<'_>, candidates: &mut Candidates) {
     }
 }
 
-/// Appends the random-looking pieces that have few matches to `stored`. The rows before `first_row` have keys
-/// so short that they hold mostly chance matches.
+/// Appends the random-looking pieces that have few matches to `stored`. The rows before `first_row`
+/// have keys so short that they hold mostly chance matches.
 pub(super) fn find(
     text: Text<'_>,
     candidates: &Candidates,

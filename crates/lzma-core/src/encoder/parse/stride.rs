@@ -3,7 +3,8 @@
 //! There the cheapest parse often copies each record from one fixed distance, the *stride*, and
 //! codes only the bytes that differ. Several strides work, and a parser keeps the one that it met
 //! first: its prices make that stride cheap and every other dear. On `seq 2000000` the best stride
-//! gives a quarter of the size of a poor one. So a sample is coded with several, each from an empty model.
+//! gives a quarter of the size of a poor one. So a sample is coded with several, each from an empty
+//! model.
 
 use alloc::vec::Vec;
 use core::ops::Range;
@@ -23,6 +24,7 @@ const MIN_HISTORY: u64 = 16 << 10;
 /// The farthest stride. Looking at each distance takes about a nanosecond.
 const MAX_STRIDE: u32 = 1 << 20;
 /// A stride must match this many of 64 bytes.
+/// That allows one differing byte in a record of four.
 const MIN_EQUAL: u32 = 48;
 
 /// A stride that codes a sample in no more bits than a parser did.

@@ -99,8 +99,9 @@ impl Worker {
                 self.run_parser(plan, text, start..long_match.start(), packets);
                 let parsed_count = packets.len();
                 start = long_match.run(text, packets);
-                // These packets are coded with the same probabilities as the parsed ones. If the price
-                // model did not see them, the parser would choose packets that make them dearer.
+                // These packets are coded with the same probabilities as the parsed ones. If the
+                // price model did not see them, the parser would choose packets that make them
+                // dearer.
                 if plan.parse == Parse::Extreme {
                     let added = &packets[parsed_count.min(packets.len())..];
                     self.price_model.train_on(text, start, added);

@@ -61,9 +61,9 @@ impl PriceModel {
         self.literals.refresh(&self.coder.literals, 1);
     }
 
-    /// Trains on the pending packets, of which the first starts at `index`, up to the index `settled`.
-    /// Returns the index of the first that is left. The best path may have changed before
-    /// `trained_to` since the last call; that only makes the prices a little less exact.
+    /// Trains on the pending packets, of which the first starts at `index`, up to the index
+    /// `settled`. Returns the index of the first that is left. The best path may have changed
+    /// before `trained_to` since the last call; that only makes the prices a little less exact.
     #[inline(always)]
     pub(crate) fn train(&mut self, text: Text<'_>, mut index: usize, settled: usize) -> usize {
         let bytes = text.bytes();

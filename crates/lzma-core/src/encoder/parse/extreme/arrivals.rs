@@ -10,6 +10,7 @@ use crate::encoder::price::{PriceKey, UNREACHED};
 use crate::model::MAX_LEN;
 
 /// The most dearer arrivals at one position.
+/// Their marks fill two vectors.
 pub(super) const ALTERNATIVES: usize = 16;
 /// More positions than a packet spans.
 const RING: usize = 512;

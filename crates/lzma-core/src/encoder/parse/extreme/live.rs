@@ -12,12 +12,14 @@ use crate::encoder::price::{PlainPrices, PriceKey, UNREACHED};
 use crate::model::{DIST_STATES, MIN_LEN};
 
 /// How far before a match its distance is searched for shorter matches.
+/// That is one comparison.
 const PRELUDE: usize = 32;
 /// How far ahead of the parser matches are found, so that all are known by where they start.
 const HORIZON: usize = NewCandidates::MAX_BACK + PRELUDE;
 const AGENDA: usize = (HORIZON + NewCandidates::SEGMENT + 1).next_power_of_two();
 /// The most matches weighed at one position.
 const MAX_LIVE: usize = 48;
+/// The size of the table of recent matches: several times the matches that a segment has.
 const RECENT_BITS: u32 = 10;
 
 #[derive(Clone, Copy, Debug)]

@@ -4,6 +4,9 @@
 //! end in a distance that matches again a little later, where a rep costs a few bits and a new
 //! match twenty. So beside the cheapest arrival this parser keeps *alternatives*, one for each last
 //! distance, for as long as a look ahead shows that distance to be of use.
+//!
+//! Its margins and intervals are round numbers, and none is critical. Halving or doubling one moved
+//! the total size of five kinds of file by at most 0.4%, which any small change to this parser does.
 
 mod arrivals;
 mod live;
@@ -115,8 +118,8 @@ impl Kernel for Job<'_> {
                 if offset >= resume && walk.is_worth_a_visit(offset) {
                     let (path, longest) = walk.visit(offset);
                     last_visit = (path, offset);
-                    // It matters where a match longer than 273 bytes is cut into packets, so its inside is
-                    // skipped only if the caller has lowered the nice length.
+                    // It matters where a match longer than 273 bytes is cut into packets, so its
+                    // inside is skipped only if the caller has lowered the nice length.
                     let is_nice = plan.nice_len < MAX_LEN && longest >= plan.nice_len;
                     resume = if is_nice { offset + longest } else { 0 };
                 }

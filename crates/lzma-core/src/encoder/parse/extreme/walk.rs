@@ -24,7 +24,8 @@ const MATCH_SURCHARGE: PriceKey = Price::bits(1).0 / 4;
 /// A position is passed over if a copy that covers it goes on for this many bytes.
 const DEEP_INSIDE: usize = 32;
 
-/// A position keeps one alternative for each mark: its last distance, and whether a literal came last.
+/// A position keeps one alternative for each mark: its last distance, and whether a literal came
+/// last.
 #[inline(always)]
 const fn mark(last: Distance, state: State) -> u32 {
     last.0 << 1 | state.ends_in_literal() as u32

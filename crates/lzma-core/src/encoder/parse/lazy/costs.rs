@@ -133,7 +133,8 @@ impl Costs {
         let of_count = |count: u32| log2(literals + copies) - log2(count);
         let weighted_logs = self.literal_counts.iter().map(|&count| count as Cost * log2(count));
         let entropy = log2(literals) - weighted_logs.sum::<Cost>() / literals as Cost;
-        // A literal's context saves about an eighth. Its flag bit grows cheaper as literals are chosen.
+        // A literal's context saves about an eighth. Its flag bit grows cheaper as literals are
+        // chosen.
         self.literal = entropy - entropy / 8 + of_count(literals).min(ONE_BIT);
         (self.late_byte, self.deferral) = (self.literal / 2, self.literal / 4);
         for (len, worth) in (0..).zip(&mut self.worth) {

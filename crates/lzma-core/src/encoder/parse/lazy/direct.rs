@@ -13,7 +13,8 @@ use crate::encoder::config::{DirectEffort, Parse, Plan};
 use crate::encoder::emit::{Packet, Reps};
 use crate::encoder::parse::stride::Stride;
 
-/// A trial of strides takes as long as parsing 50 KB, so this many bytes lie between two.
+/// The most bytes between two trials of strides. At this interval they take about a tenth of the
+/// time on a counter.
 const STRIDE_TRIAL_INTERVAL: u64 = 512 << 10;
 /// A table of this many bits is 512 KiB, and shares the second cache with the window.
 const CACHED_TABLE_BITS: u32 = 17;

@@ -14,6 +14,7 @@ use crate::encoder::parse::stretch::usable_reps;
 use crate::model::MAX_LEN;
 
 /// The most literals that are spent to keep the last distance.
+/// Six made logs and tables larger.
 const MAX_GAP: usize = 3;
 
 /// After this many literals in a row, positions are skipped, more of them as the run goes on. A

@@ -7,6 +7,7 @@ use lzmakit_matchfinder::Candidates;
 
 use super::frontier::Frontier;
 use super::key::{ONE_BIT, PRICE_MASK};
+use super::links::MAX_UNMEASURED;
 use crate::encoder::config::Effort;
 use crate::encoder::price::PriceKey;
 
@@ -33,6 +34,7 @@ impl VisitFilter {
         } else {
             (effort.slack_bits, effort.cover_len)
         };
+        debug_assert!(cover_len >= MAX_UNMEASURED);
         Self { slack: slack_bits * ONE_BIT as i32, cover_len }
     }
 

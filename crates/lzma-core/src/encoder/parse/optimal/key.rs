@@ -4,8 +4,9 @@ use lzmakit_matchfinder::{NewCandidates, Window};
 
 use crate::encoder::price::{self, Price, PriceKey, Unit};
 
-/// This parser's [`PriceKey`]: a price in 32nds of a bit, above a label that tells which step was taken. The cheaper of two
-/// keys is the smaller number, and the parts of a key combine by addition.
+/// This parser's [`PriceKey`]: a price in 32nds of a bit, above a label that tells which step was
+/// taken. The cheaper of two keys is the smaller number, and the parts of a key combine by
+/// addition.
 ///
 /// A match's label is the place of its distance among the candidates: a row, and the low bits of
 /// an index. Every other label is a length and a [`Source`].
@@ -26,11 +27,13 @@ impl Unit for Labelled {
     }
 }
 
+/// A match's label needs a flag, four bits for its row and nine for its index.
 pub(super) const LABEL_BITS: u32 = 14;
 pub(super) const PRICE_MASK: PriceKey = PriceKey::MAX << LABEL_BITS;
 pub(super) const ONE_BIT: PriceKey = 32 << LABEL_BITS;
 
 const IS_MATCH: PriceKey = 1 << (LABEL_BITS - 1);
+/// More indices than a match spans, so that their low bits tell them apart.
 const INDICES: usize = 512;
 pub(super) const MAX_ROWS: usize = IS_MATCH as usize / INDICES;
 const SOURCES: PriceKey = 8;

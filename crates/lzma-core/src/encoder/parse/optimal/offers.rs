@@ -21,8 +21,11 @@ const HORIZON: usize = SEGMENT + NewCandidates::MAX_BACK;
 const FAR_FRAME: usize = HORIZON + NewCandidates::MAX_AHEAD + 16;
 /// The positions that an event can be waiting for, rounded up.
 const AGENDA: usize = FAR_FRAME.next_power_of_two();
+/// The size of the ring of events: four for each position of a segment, where most data has under
+/// one.
 const EVENTS: usize = 4096;
-/// An event waits for at most five segments, so no more than this many a segment ensure that none is overwritten.
+/// An event waits for at most five segments, so no more than this many a segment ensure that none
+/// is overwritten.
 const EVENTS_PER_SEGMENT: usize = EVENTS / 8;
 
 /// The keys of the distances for the lengths 2 to 17.
@@ -42,7 +45,8 @@ pub(super) enum Event {
 pub(super) struct Offers {
     /// For each position, what the short matches that start there offer.
     starting: [[[PriceKey; 8]; 2]; 2 * SEGMENT],
-    /// For each offset from the segment's start, the cheapest long match that has started and reaches it.
+    /// For each offset from the segment's start, the cheapest long match that has started and
+    /// reaches it.
     far: [PriceKey; FAR_FRAME],
     /// The index at which the last of those ends.
     far_end: usize,

@@ -24,6 +24,7 @@ use crate::state::State;
 const TAIL_MARGIN: PriceKey = 10 * ONE_BIT;
 /// A new distance pushes an old one out of the reps, which makes some later packet dearer.
 /// No price includes that, so a match is charged this much more.
+/// Both zero and three times as much cost about 0.05%.
 const MATCH_SURCHARGE: PriceKey = ONE_BIT / 8;
 
 /// The parser at work on one segment.
