@@ -28,6 +28,10 @@ pub(crate) fn level_of_preset(preset: u32) -> Result<Level> {
     Ok(Level::new(preset)?)
 }
 
+/// The block size of squashfs. Up to this dictionary, level 5 is within 0.4% of level 6's size, and
+/// an eighth faster.
+const SMALL_DICTIONARY: u32 = 128 << 10;
+
 pub(crate) const fn is_mode(mode: lzma_mode) -> bool {
     matches!(mode, LZMA_MODE_FAST | LZMA_MODE_NORMAL)
 }
@@ -89,7 +93,11 @@ impl LzmaSettings {
     /// settings of the search only choose a level.
     pub(crate) fn encoder_options(&self) -> Result<LzmaOptions> {
         let dictionary_size = self.valid_dictionary_size()?;
-        let options = LzmaOptions::new(self.search().ok_or(Error::Options)?.level(dictionary_size))
+        let level = match self.search().ok_or(Error::Options)?.level(dictionary_size) {
+            Level::DEFAULT if dictionary_size <= SMALL_DICTIONARY => Level::new(5)?,
+            level => level,
+        };
+        let options = LzmaOptions::new(level)
             .with_dictionary_size(dictionary_size)
             .with_properties(self.properties().ok_or(Error::Options)?);
         Ok(self
