@@ -67,6 +67,7 @@ impl Cost {
 pub(crate) fn measured(command: &Command) -> Result<Command> {
     let mut outer = crate::tool::command(&env::current_exe()?);
     outer.arg("measure").arg(command.get_program()).args(command.get_args());
+    outer.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
     if let Some(folder) = command.get_current_dir() {
         outer.current_dir(folder);
     }
