@@ -18,8 +18,8 @@ const SMALL_FILES: usize = 100_000;
 const FILES_PER_FOLDER: usize = 200;
 
 pub(super) fn run(bench: &Bench) -> Result<String> {
-    let mut programs = Vec::from_iter(bench.field.seven_zip.clone());
-    programs.push(("lzk7z".into(), bench.field.ours.path("lzk7z")));
+    let mut programs = Vec::from_iter(bench.contenders.seven_zip.clone());
+    programs.push(("lzk7z".into(), bench.contenders.ours.path("lzk7z")));
     let figures = [&["speed", "bytes", "size"][..], &COST_HEADINGS].concat();
     let mut table = Table::new(&["tree", "work", "program"], &figures);
 

@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use lzmakit_arch::BackEnd;
 
 use super::Bench;
+use super::contenders::{Level, action};
 use super::corpus::Corpus;
-use super::field::{Level, action};
 use super::race::{Input, Score};
 use super::table::{Table, growth, megabytes_per_second, percent, thousands, times};
 use crate::cross::{Counted, InstructionCounter};
@@ -18,7 +18,7 @@ const COUNTED_LEN: usize = 500_000;
 
 pub(super) fn timed(bench: &Bench, corpus: &Corpus) -> Result<String> {
     let on_each = |level| {
-        let lzk = |back_end| bench.field.lzk(level, 1).on(back_end);
+        let lzk = |back_end| bench.contenders.lzk(level, 1).on(back_end);
         BackEnd::available().map(lzk).collect::<Vec<_>>()
     };
     let mut table = Table::new(&["work", "back end"], &["time", "worst file", "MB/s"]);
@@ -90,7 +90,7 @@ fn count(
     sample: &Input,
     level: Option<Level>,
 ) -> Result<[u64; 3]> {
-    let (scratch, liblzma) = (bench.scratch.path(), |level| bench.field.liblzma(level));
+    let (scratch, liblzma) = (bench.scratch.path(), |level| bench.contenders.liblzma(level));
     let input = match level {
         Some(_) => sample.clone(),
         None => sample.packed_by(&liblzma(Some(Level::plain(6))), scratch)?,
@@ -103,7 +103,7 @@ fn count(
     let peer = Counted::run(counter.command("peer").args(["liblzma", &action]).arg(file))?;
     let runs = [lzk("neon")?, lzk("portable")?, peer];
 
-    let native = bench.field.lzk(level, 1).command().arg(file).filter(&[])?;
+    let native = bench.contenders.lzk(level, 1).command().arg(file).filter(&[])?;
     let are_same = runs[..2].iter().all(|run| run.output == native);
     ensure!(are_same, "ARM64 gives other bytes for {}, {}", sample.name, work(level));
     Ok([runs[0].instructions()?, runs[1].instructions()?, runs[2].instructions()?])

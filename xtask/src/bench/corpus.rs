@@ -4,7 +4,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use tempfile::TempDir;
 
-use super::field::Level;
+use super::contenders::Level;
 use super::race::Input;
 use super::table::thousands;
 use super::{Bench, kept, machine_files, real_files};
@@ -35,7 +35,7 @@ impl Corpus {
                 let given = if is_built_here { real_files::folder()? } else { given.into() };
                 for path in files_under(&given) {
                     let data = if path.extension().is_some_and(|extension| extension == "xz") {
-                        bench.field.liblzma(None).command().arg(&path).filter(&[])?
+                        bench.contenders.liblzma(None).command().arg(&path).filter(&[])?
                     } else {
                         fs::read(&path)?
                     };
@@ -80,7 +80,7 @@ impl Corpus {
 
     /// The files as liblzma compresses them at level 6.
     pub(super) fn packed(&self, bench: &Bench) -> Result<Vec<Input>> {
-        kept::packed(&bench.field.liblzma(Some(Level::DEFAULT)), &self.files)
+        kept::packed(&bench.contenders.liblzma(Some(Level::DEFAULT)), &self.files)
     }
 
     /// A table's cell for the file whose value is the `worst`: that value, and the file's name.

@@ -4,8 +4,8 @@ use std::slice;
 
 use anyhow::Result;
 
+use super::contenders::{Level, ZstdLevel};
 use super::corpus::Corpus;
-use super::field::{Level, ZstdLevel};
 use super::race::Input;
 use super::table::{COST_HEADINGS, Table, cost_cells, times};
 use super::{Bench, kept};
@@ -14,14 +14,17 @@ use super::{Bench, kept};
 const PIECES: usize = 24;
 
 pub(super) fn one_block(bench: &Bench, corpus: &Corpus) -> Result<String> {
-    let field = &bench.field;
-    let mut decoders = vec![field.liblzma(None), field.lzk(None, 1), field.lzk(None, 2)];
-    decoders.extend(field.seven_zip(None).into_iter().chain(field.lzma_rust2(None)));
+    let contenders = &bench.contenders;
+    let mut decoders =
+        vec![contenders.liblzma(None), contenders.lzk(None, 1), contenders.lzk(None, 2)];
+    decoders.extend(contenders.seven_zip(None).into_iter().chain(contenders.lzma_rust2(None)));
     let mut inputs = vec![corpus.packed(bench)?; decoders.len()];
     let mut notes = "Each file is one block from liblzma at level 6, with its CRC64 verified. \
                      Speed is against liblzma."
         .to_owned();
-    if let Some((encoder, decoder)) = field.zstd(Some(ZstdLevel::DECODED)).zip(field.zstd(None)) {
+    if let Some((encoder, decoder)) =
+        contenders.zstd(Some(ZstdLevel::DECODED)).zip(contenders.zstd(None))
+    {
         decoders.push(decoder);
         inputs.push(kept::packed(&encoder, &corpus.files)?);
         notes += &format!(" zstd decodes its own files of level {}.", ZstdLevel::DECODED);
@@ -39,7 +42,7 @@ pub(super) fn one_block(bench: &Bench, corpus: &Corpus) -> Result<String> {
 }
 
 pub(super) fn threads(bench: &Bench, corpus: &Corpus) -> Result<String> {
-    let (field, scratch) = (&bench.field, bench.scratch.path());
+    let (contenders, scratch) = (&bench.contenders, bench.scratch.path());
     let data = corpus.joined()?;
     let piece_len = data.len().div_ceil(PIECES).next_multiple_of(1 << 16);
     let whole = Input::create(scratch, "the whole corpus", &data)?;
@@ -48,7 +51,7 @@ pub(super) fn threads(bench: &Bench, corpus: &Corpus) -> Result<String> {
         pieces.files.extend(Input::create(scratch, "a piece", piece)?.files);
     }
 
-    let lzk = field.lzk(Some(Level::plain(3)), 2);
+    let lzk = contenders.lzk(Some(Level::plain(3)), 2);
     let blocks =
         whole.packed_by(&lzk.clone().with(&format!("--block-size={piece_len}")), scratch)?;
     let streams = pieces.packed_by(&lzk, scratch)?;
@@ -59,7 +62,7 @@ pub(super) fn threads(bench: &Bench, corpus: &Corpus) -> Result<String> {
         ("many streams, from a pipe", streams, true),
     ];
     let mut notes = format!("All files joined, and cut into pieces of {} KiB.", piece_len >> 10);
-    match field.seven_zip(Some(Level::plain(2))) {
+    match contenders.seven_zip(Some(Level::plain(2))) {
         Some(seven_zip) => {
             let chunked = seven_zip.with(&format!("-mmt=2 -m0c={piece_len}b"));
             let packed = whole.packed_by(&chunked, scratch)?;
@@ -71,7 +74,7 @@ pub(super) fn threads(bench: &Bench, corpus: &Corpus) -> Result<String> {
     let figures = [&["one thread, MB/s", "gain from two"][..], &COST_HEADINGS].concat();
     let mut table = Table::new(&["lzk on two threads"], &figures);
     for (name, input, piped) in cases {
-        let decoders = [1, 2].map(|threads| field.lzk(None, threads));
+        let decoders = [1, 2].map(|threads| contenders.lzk(None, threads));
         let decoders = decoders.map(|decoder| if piped { decoder.piped() } else { decoder });
         let scores = bench.race_decoders(&decoders, slice::from_ref(&input))?;
         let [one_thread, ..] = cost_cells(corpus.size(), scores[0].cost());

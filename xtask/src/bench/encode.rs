@@ -4,8 +4,8 @@ use std::slice;
 
 use anyhow::{Context, Result, ensure};
 
+use super::contenders::Level;
 use super::corpus::Corpus;
-use super::field::Level;
 use super::plot::{self, Point};
 use super::race::Score;
 use super::table::{self, COST_HEADINGS, Table, cost_cells, growth, percent, thousands, times};
@@ -44,7 +44,7 @@ fn add_rows(
 }
 
 pub(super) fn levels(bench: &Bench, corpus: &Corpus) -> Result<String> {
-    let (field, mut table, mut points) = (&bench.field, new_table(), Vec::new());
+    let (contenders, mut table, mut points) = (&bench.contenders, new_table(), Vec::new());
     let mut add = |level: String, scores: &[Score], reference: &Score| {
         add_rows(&mut table, corpus, &level, scores, slice::from_ref(reference));
         points.extend(scores.iter().map(|score| Point {
@@ -57,10 +57,10 @@ pub(super) fn levels(bench: &Bench, corpus: &Corpus) -> Result<String> {
     let mut liblzma_scores = Vec::new();
     for level in bench.levels_or("0,1,2,3,4,5,6,7,8,9")? {
         let at = Some(level);
-        let mut encoders = vec![field.liblzma(at), field.lzk(at, 1)];
+        let mut encoders = vec![contenders.liblzma(at), contenders.lzk(at, 1)];
         if bench.peer_levels.contains(&level) {
-            encoders.push(field.lzk(at, 2));
-            encoders.extend(field.seven_zip(at).into_iter().chain(field.lzma_rust2(at)));
+            encoders.push(contenders.lzk(at, 2));
+            encoders.extend(contenders.seven_zip(at).into_iter().chain(contenders.lzma_rust2(at)));
         }
         let mut scores = bench.race_or_recall(&encoders, &corpus.files)?;
         if let [_, one, two, ..] = &scores[..] {
@@ -75,7 +75,7 @@ pub(super) fn levels(bench: &Bench, corpus: &Corpus) -> Result<String> {
         at_default.or(liblzma_scores.last()).context("no level was asked for")?;
     let mut zstd_note = String::new();
     for &level in &bench.zstd_levels {
-        if let Some(zstd) = field.zstd(Some(level)) {
+        if let Some(zstd) = contenders.zstd(Some(level)) {
             add(level.to_string(), &bench.race_or_recall(&[zstd], &corpus.files)?, reference);
             zstd_note = format!(", and for zstd against liblzma at level {reference_level}");
         }
@@ -91,7 +91,7 @@ pub(super) fn levels(bench: &Bench, corpus: &Corpus) -> Result<String> {
 /// Each program with no options, on one input that is long enough for xz to use its threads.
 pub(super) fn defaults(bench: &Bench, corpus: &Corpus) -> Result<String> {
     let whole = [corpus.as_one_file(bench.scratch.path())?];
-    let (encoders, decoders): (Vec<_>, Vec<_>) = bench.field.defaults().into_iter().unzip();
+    let (encoders, decoders): (Vec<_>, Vec<_>) = bench.contenders.defaults().into_iter().unzip();
     let encoded = bench.race_or_recall(&encoders, &whole)?;
     let packed = encoders.iter().map(|encoder| kept::packed(encoder, &whole));
     let decoded = bench.race_decoders_on(&decoders, &packed.collect::<Result<Vec<_>>>()?)?;
@@ -118,14 +118,14 @@ pub(super) fn defaults(bench: &Bench, corpus: &Corpus) -> Result<String> {
 pub(super) fn smallest(bench: &Bench, corpus: &Corpus) -> Result<String> {
     let mut table = new_table();
     for level in bench.levels_or("9e,6")? {
-        let (field, at) = (&bench.field, Some(level));
+        let (contenders, at) = (&bench.contenders, Some(level));
         let mut encoders = Vec::new();
         if level.extreme {
-            encoders.extend([field.liblzma(at)].into_iter().chain(field.lzip(at)));
+            encoders.extend([contenders.liblzma(at)].into_iter().chain(contenders.lzip(at)));
         }
         let references = encoders.len().max(1);
-        encoders.push(field.lzk(at, 1));
-        encoders.push(field.lzk(at, 1).with("--auto-filter").named("lzk --auto-filter"));
+        encoders.push(contenders.lzk(at, 1));
+        encoders.push(contenders.lzk(at, 1).with("--auto-filter").named("lzk --auto-filter"));
         let scores = bench.race_or_recall(&encoders, &corpus.files)?;
         add_rows(&mut table, corpus, &level.to_string(), &scores, &scores[..references]);
     }

@@ -10,7 +10,7 @@ use std::slice;
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
-use super::field::Contender;
+use super::contenders::Contender;
 use super::race::{Input, Score, blank_scores};
 use super::{Bench, page};
 use crate::digest::Digest;

@@ -2,10 +2,10 @@
 
 mod archive;
 mod back_ends;
+mod contenders;
 mod corpus;
 mod decode;
 mod encode;
-mod field;
 mod kept;
 mod liblzma;
 mod machine_files;
@@ -28,8 +28,8 @@ use lzmakit_arch::BackEnd;
 use pico_args::Arguments;
 use tempfile::TempDir;
 
+use self::contenders::{Contenders, Level, ZstdLevel};
 use self::corpus::Corpus;
-use self::field::{Field, Level, ZstdLevel};
 use self::kept::KeptResults;
 use self::page::Page;
 use crate::workspace;
@@ -104,7 +104,7 @@ const SUITES: &[Suite] = &[
 
 /// What every suite needs.
 struct Bench {
-    field: Field,
+    contenders: Contenders,
     page: Page,
     /// Emptied after each suite.
     scratch: TempDir,
@@ -171,10 +171,20 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
         back_end = format!("{}={name} ", BackEnd::VARIABLE);
     }
 
-    let field = Field::assemble(peers.as_deref(), seven_zip)?;
+    let contenders = Contenders::assemble(peers.as_deref(), seven_zip)?;
     let scratch = tempfile::tempdir()?;
-    let mut bench =
-        Bench { field, page, scratch, levels, peer_levels, zstd_levels, kept, tree, rounds, scale };
+    let mut bench = Bench {
+        contenders,
+        page,
+        scratch,
+        levels,
+        peer_levels,
+        zstd_levels,
+        kept,
+        tree,
+        rounds,
+        scale,
+    };
     let mut loaded = None;
     for suite in suites {
         let start = Instant::now();

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 
 use super::Bench;
-use super::field::Contender;
+use super::contenders::Contender;
 use crate::digest::Digest;
 use crate::measure::{Cost, measured};
 
@@ -125,7 +125,7 @@ impl Bench {
                 let written = Digest::of_file(&self.output_of(index))?;
                 if !checked.contains(&written) {
                     let packed = Input { files: vec![self.output_of(index)], ..input.clone() };
-                    check(&self.field.reference_decoder(encoders[index].format)?, &packed)
+                    check(&self.contenders.reference_decoder(encoders[index].format)?, &packed)
                         .with_context(|| format!("reading what {} wrote", score.name))?;
                     checked.push(written.clone());
                 }

@@ -15,7 +15,7 @@ use crate::digest::Digest;
 const SEEK_LEN: usize = 4096;
 
 pub(super) fn run(bench: &Bench, corpus: &Corpus) -> Result<String> {
-    let (field, data) = (&bench.field, corpus.joined()?);
+    let (contenders, data) = (&bench.contenders, corpus.joined()?);
     let figures = [&["level", "bytes", "seconds"][..], &COST_HEADINGS].concat();
     let mut table = Table::new(&["lzk"], &figures);
     for len in [100_000_000, 1_000_000_000].map(|len| bench.scale.of(len)) {
@@ -33,10 +33,11 @@ pub(super) fn run(bench: &Bench, corpus: &Corpus) -> Result<String> {
 
         for level in bench.levels_or("1")? {
             let encoded =
-                bench.race_encoders(&[field.lzk(Some(level), 1)], slice::from_ref(&plain))?;
+                bench.race_encoders(&[contenders.lzk(Some(level), 1)], slice::from_ref(&plain))?;
             let packed = Input { files: vec![bench.output_of(0)], ..plain.clone() };
-            let decoded = bench.race_decoders(&[field.lzk(None, 1)], slice::from_ref(&packed))?;
-            let seeker = field.lzk(None, 1).with(&format!("--range={}:{SEEK_LEN}", len / 2));
+            let decoded =
+                bench.race_decoders(&[contenders.lzk(None, 1)], slice::from_ref(&packed))?;
+            let seeker = contenders.lzk(None, 1).with(&format!("--range={}:{SEEK_LEN}", len / 2));
             let sought = bench
                 .race_decoders(&[seeker], &[Input { plain: Digest::of(&middle), ..packed }])?;
             for (work, bytes, scores) in [

@@ -56,7 +56,7 @@ fn small_inputs(bench: &Bench, rng: &mut Rng) -> Result<Input> {
 }
 
 pub(super) fn encode(bench: &Bench) -> Result<String> {
-    let (field, rng) = (&bench.field, &mut Rng::new(11));
+    let (contenders, rng) = (&bench.contenders, &mut Rng::new(11));
     let mebibytes = |count| bench.scale.of(count * MIB);
     let create = |name, data: Vec<u8>| Input::create(bench.scratch.path(), name, &data);
     let text = data::text(rng, mebibytes(12));
@@ -65,7 +65,7 @@ pub(super) fn encode(bench: &Bench) -> Result<String> {
         create("short periods", short_periods(rng, mebibytes(16)))?,
         create("long repeats", long_repeats(rng, mebibytes(8)))?,
         create("random data", data::random(rng, mebibytes(8)))?,
-        create("compressed data", field.ours.lzk().arg("-0").filter(&text)?)?,
+        create("compressed data", contenders.ours.lzk().arg("-0").filter(&text)?)?,
         small_inputs(bench, rng)?,
     ];
 
@@ -73,7 +73,7 @@ pub(super) fn encode(bench: &Bench) -> Result<String> {
     let mut table = Table::new(&["lzk compressing"], &figures);
     for input in &inputs {
         for level in bench.levels_or("1,6")? {
-            let encoders = [field.liblzma(Some(level)), field.lzk(Some(level), 1)];
+            let encoders = [contenders.liblzma(Some(level)), contenders.lzk(Some(level), 1)];
             let scores = bench.race_encoders(&encoders, slice::from_ref(input))?;
             let cells = [
                 input.name.clone(),
@@ -90,12 +90,14 @@ pub(super) fn encode(bench: &Bench) -> Result<String> {
 }
 
 pub(super) fn decode(bench: &Bench) -> Result<String> {
-    let (field, scratch, rng) = (&bench.field, bench.scratch.path(), &mut Rng::new(12));
+    let (contenders, scratch, rng) = (&bench.contenders, bench.scratch.path(), &mut Rng::new(12));
     let mebibytes = |count| bench.scale.of(count * MIB);
     let mut table = Table::new(&["lzk decompressing"], &[&["speed"][..], &COST_HEADINGS].concat());
     let mut race = |plain: &Input, name: &str, options: &str| -> Result<()> {
-        let packed = plain.packed_by(&field.lzk(None, 2).with("-z -1").with(options), scratch)?;
-        let scores = bench.race_decoders(&[field.liblzma(None), field.lzk(None, 1)], &[packed])?;
+        let packed =
+            plain.packed_by(&contenders.lzk(None, 2).with("-z -1").with(options), scratch)?;
+        let scores =
+            bench.race_decoders(&[contenders.liblzma(None), contenders.lzk(None, 1)], &[packed])?;
         let cells = [name.into(), times(scores[1].speed_against(&scores[0]))];
         table.row(cells.into_iter().chain(cost_cells(plain.plain.size, scores[1].cost())));
         Ok(())

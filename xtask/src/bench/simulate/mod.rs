@@ -14,8 +14,8 @@ use lzmakit::{LzmaOptions, Threads};
 use self::recording::{Block, Slice};
 use self::replay::Machine;
 use super::Bench;
+use super::contenders::Level;
 use super::corpus::Corpus;
-use super::field::Level;
 use super::race::{Input, new_file};
 use super::table::{Table, times};
 use crate::digest::Digest;
@@ -42,7 +42,7 @@ pub(super) fn run(bench: &Bench, corpus: &Corpus) -> Result<String> {
 
 fn at_level(bench: &Bench, input: &Input, level: Level) -> Result<String> {
     let packed = new_file(bench.scratch.path(), ".xz")?;
-    let mut recorder = command(&bench.field.ours.path("record-tasks"));
+    let mut recorder = command(&bench.contenders.ours.path("record-tasks"));
     let blocks = recording::parse(
         &recorder.arg(level.to_string()).arg(&input.files[0]).arg(&packed).text()?,
     )?;
@@ -103,7 +103,7 @@ fn shares(blocks: &[Block]) -> String {
 
 /// A sentence on real runs, to hold the simulation against.
 fn measured(bench: &Bench, input: &Input, level: Level, recorded: &Digest) -> Result<String> {
-    let encoders = MEASURED_THREADS.map(|threads| bench.field.lzk(Some(level), threads));
+    let encoders = MEASURED_THREADS.map(|threads| bench.contenders.lzk(Some(level), threads));
     let scores = bench.race_encoders(&encoders, slice::from_ref(input))?;
     let runs = scores.iter().zip(MEASURED_THREADS).map(|(score, threads)| {
         ensure!(score.outputs[0] == *recorded, "{threads} threads changed the bytes");

@@ -154,7 +154,7 @@ impl Contender {
 }
 
 #[derive(Debug)]
-pub(super) struct Field {
+pub(super) struct Contenders {
     pub(super) ours: Programs,
     lzk_sha256: String,
     with_lzma_rust2: bool,
@@ -164,7 +164,7 @@ pub(super) struct Field {
     zstd: Option<(String, PathBuf)>,
 }
 
-impl Field {
+impl Contenders {
     /// Builds our programs and the peer libraries, and looks for the peer programs.
     pub(super) fn assemble(peers: Option<&str>, seven_zip: Option<PathBuf>) -> Result<Self> {
         const PEERS: [&str; 4] = ["7-zip", "lzma-rust2", "lzip", "zstd"];
