@@ -64,12 +64,15 @@ pub(crate) fn run(mut arguments: Arguments) -> Result<()> {
             }
             "bytes" => on_each(&same_bytes),
             "tests" => {
-                let test = |cargo: Result<Command>| {
-                    cargo?.args(["--tests", "--no-fail-fast"]).args(&libraries).run()
+                let test_some = |cargo: Result<Command>, libraries: &[String]| {
+                    cargo?.args(["--tests", "--no-fail-fast"]).args(libraries).run()
                 };
+                let test = |cargo| test_some(cargo, &libraries);
                 on_each(&|machine| test(machine.cargo("test")));
                 if wasi::TARGET.contains(&word) {
-                    outcomes.push((part, wasi::TARGET, test(wasi::cargo("test"))));
+                    let mut libraries = libraries.clone();
+                    libraries.retain(|flag| !flag.ends_with(wasi::UNTESTED_LIBRARY));
+                    outcomes.push((part, wasi::TARGET, test_some(wasi::cargo("test"), &libraries)));
                 }
                 if windows::TARGET.contains(&word) {
                     outcomes.push((part, windows::TARGET, test(windows::tests(chosen.is_empty()))));

@@ -10,6 +10,8 @@ use crate::tool::find_program;
 use crate::{toolchain, workspace};
 
 pub(super) const TARGET: &str = "wasm32-wasip1";
+/// Its tests compare with the threaded coders of liblzma, which cannot be built for WASI.
+pub(super) const UNTESTED_LIBRARY: &str = "lzmakit-liblzma";
 /// Where Debian's wasi-libc is.
 const LIBC: &str = "/usr/lib/wasm32-wasi";
 
@@ -21,7 +23,9 @@ pub(super) fn cargo(subcommand: &str) -> Result<Command> {
     let here = workspace::root().join("xtask/src/cross");
     let mut cargo = super::cargo(TARGET, subcommand)?;
     let runner = here.join("run_wasi.mjs");
-    cargo.arg(format!("--config=target.{TARGET}.runner=['node','--no-warnings',{runner:?}]"));
+    // Node 20 crashes in its fast calls to WASI when a program's memory grows.
+    let node = "'node','--no-warnings','--no-turbo-fast-api-calls'";
+    cargo.arg(format!("--config=target.{TARGET}.runner=[{node},{runner:?}]"));
     // For liblzma, which the tests compare with.
     cargo.env("CC_wasm32_wasip1", "clang").env("AR_wasm32_wasip1", "llvm-ar");
     cargo.env("CFLAGS_wasm32_wasip1", CLANG_FLAGS.join(" "));

@@ -14,7 +14,7 @@ struct Sandbox(TempDir);
 
 impl Sandbox {
     fn new() -> Self {
-        let sandbox = Self(tempfile::tempdir().unwrap());
+        let sandbox = Self(crate::support::temporary_directory());
         fs::create_dir_all(sandbox.path("")).unwrap();
         fs::write(sandbox.path("../victim"), "safe").unwrap();
         sandbox

@@ -21,7 +21,7 @@ fn name_times_attributes_and_crc_are_all_optional() {
         (entry.name(), entry.modified(), entry.attributes(), entry.crc()),
         ("", None, None, None)
     );
-    let target = tempfile::tempdir().unwrap();
+    let target = crate::support::temporary_directory();
     assert_eq!(archive.extract(&target, &ExtractOptions::new()).unwrap().files(), 1);
     assert_eq!(files_in(target.path()), files(&[("unnamed", b"data")]));
 }
@@ -51,7 +51,7 @@ fn empty_files_directories_and_anti_items_stand_anywhere() {
         archive.entries().filter_map(|entry| Some((entry.name(), entry.modified()?.ticks())));
     assert_eq!(timed.collect::<Vec<_>>(), [("e", 7)]);
 
-    let target = tempfile::tempdir().unwrap();
+    let target = crate::support::temporary_directory();
     std::fs::write(target.path().join("gone"), "mine").unwrap();
     assert!(archive.extract(&target, &ExtractOptions::new()).unwrap().failures().is_empty());
     let expected = files(&[("one", b"AB"), ("two", b"CDE"), ("empty", b""), ("gone", b"mine")]);

@@ -86,7 +86,7 @@ fn too_little_memory_for_threads_leaves_one() {
 fn too_much_output_is_refused_before_any_work() {
     let options = ArchiveOptions::new().with_limits(Limits::NONE.with_output(2000));
     let archive = open_with(&pack(&texts(3, 1000), &quick()), &options).unwrap();
-    let target = tempfile::tempdir().unwrap();
+    let target = crate::support::temporary_directory();
     let error = archive.extract(target.path().join("out"), &ExtractOptions::new()).unwrap_err();
     assert_eq!(error.format_kind(), Some(FormatErrorKind::OutputLimit { limit: 2000 }));
     assert!(error.to_string().contains("3000") && !target.path().join("out").exists());

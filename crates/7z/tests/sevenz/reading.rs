@@ -28,6 +28,7 @@ fn every_method_of_7_zip_gives_the_same_files() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn entries_open_in_any_order_and_may_be_left_half_read() {
     let files = texts(6, 70_000);
     let archive = open(&pack(&files, &quick()));
@@ -98,7 +99,8 @@ fn a_stub_may_hold_false_signatures_and_anything_may_follow() {
 
 #[test]
 fn a_missing_volume_is_named() {
-    for (missing, directory) in ["002", "003"].map(|number| (number, tempfile::tempdir().unwrap()))
+    for (missing, directory) in
+        ["002", "003"].map(|number| (number, crate::support::temporary_directory()))
     {
         let bytes = pack(&texts(1, 300), &WriterOptions::new(0));
         for (part, number) in bytes.chunks(bytes.len().div_ceil(3)).zip(1..) {
@@ -113,6 +115,7 @@ fn a_missing_volume_is_named() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn blocks_really_decode_at_the_same_time() {
     let bytes = pack(&texts(2, 1000), &quick().with_solid_size(0));
     let archive = open_with(&bytes, &ArchiveOptions::new().with_threads(Threads::new(2))).unwrap();

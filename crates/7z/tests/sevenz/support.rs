@@ -157,3 +157,11 @@ impl Seek for Flaky {
         self.file.seek(to)
     }
 }
+
+pub(crate) fn temporary_directory() -> tempfile::TempDir {
+    // WASI has no directory for temporary files.
+    match cfg!(target_os = "wasi") {
+        true => tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
+        false => tempfile::tempdir().unwrap(),
+    }
+}

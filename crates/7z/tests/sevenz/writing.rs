@@ -136,7 +136,7 @@ fn other_files_get_the_filter_that_pays() {
 
 #[test]
 fn files_from_disk_are_grouped_by_filter_and_extension() {
-    let (directory, program) = (tempfile::tempdir().unwrap(), elf(1, [3, 0, 62, 0]));
+    let (directory, program) = (crate::support::temporary_directory(), elf(1, [3, 0, 62, 0]));
     let files = files(&[
         ("a.txt", b"1"),
         ("b", &program),
@@ -163,7 +163,7 @@ fn files_from_disk_are_grouped_by_filter_and_extension() {
 
 #[test]
 fn neighbours_stay_together_when_they_are_more_alike_than_their_extensions() {
-    let (directory, rng) = (tempfile::tempdir().unwrap(), &mut Rng::new(1));
+    let (directory, rng) = (crate::support::temporary_directory(), &mut Rng::new(1));
     let (mut list, mut previous) = (Vec::new(), data::random(rng, 60));
     for number in 0..300 {
         // Each file repeats half of the one before it.
@@ -201,7 +201,7 @@ fn volumes_are_the_archive_cut_up() {
     let files = texts(2, 300);
     let whole = pack(&files, &quick());
     for sizes in [&[7, 100][..], &[whole.len() as u64], &[u64::MAX]] {
-        let directory = tempfile::tempdir().unwrap();
+        let directory = crate::support::temporary_directory();
         let volumes = VolumeWriter::create(directory.path().join("a.7z"), sizes).unwrap();
         let mut writer = ArchiveWriter::new(volumes, &quick()).unwrap();
         files.iter().for_each(|(name, data)| writer.add(NewEntry::file(name), &data[..]).unwrap());

@@ -120,6 +120,7 @@ impl Splitter for EvenPieces {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn pieces_overlap_as_far_as_threads_and_memory_allow() {
     let data = data::random(&mut Rng::new(1), 12 * PIECE);
     let fitting = |jobs: u64| jobs * DECODER_MEMORY + (50 << 20);
@@ -232,6 +233,7 @@ fn under_a_limit_reading_ahead_is_given_up_before_threads() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn later_blocks_start_while_finished_ones_wait_for_a_slow_one() {
     let (data, overlap) = (data::random(&mut Rng::new(3), 6 * PIECE), Overlap::of(2));
     // The first block lasts until the fourth has begun.
@@ -253,6 +255,7 @@ fn long_blocks_reach_the_workers_whole() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn blocks_overlap_as_far_as_threads_and_memory_allow() {
     let data = data::random(&mut Rng::new(2), 12 * PIECE + 1);
     for (per_block, limit, at_once) in

@@ -6,6 +6,7 @@ use lzmakit_blocks::{Cancelled, Cores, OrderedPool};
 use lzmakit_stream::Threads;
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn jobs_overlap_and_results_keep_their_order() {
     // No job passes the barrier until three run at once.
     let barrier = Arc::new(Barrier::new(3));
@@ -19,6 +20,7 @@ fn jobs_overlap_and_results_keep_their_order() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn dropping_the_pool_cancels_jobs_and_joins_workers() {
     let started = Arc::new(Barrier::new(2));
     let held = Arc::clone(&started);
@@ -39,6 +41,7 @@ fn dropping_the_pool_cancels_jobs_and_joins_workers() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "a panic aborts on WASI")]
 fn a_panic_in_a_job_reaches_the_caller() {
     let mut pool = OrderedPool::new(Threads::new(2), || |job: u8, _: &Cancelled| 10 / job);
     pool.submit(0);

@@ -22,6 +22,7 @@ static HEAP: cap::Cap<PeakAlloc> = cap::Cap::new(PeakAlloc, usize::MAX);
 const MIB: usize = 1 << 20;
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn memory_and_threads_stay_in_bounds() {
     a_huge_declared_dictionary_costs_only_the_data();
     long_streams_need_the_window_and_a_constant();

@@ -59,6 +59,7 @@ fn drop_finishes_and_abort_does_not() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "a panic aborts on WASI")]
 fn drop_does_not_finish_during_a_panic() {
     let mut sink = Vec::new();
     let panicked = catch_unwind(AssertUnwindSafe(|| {
