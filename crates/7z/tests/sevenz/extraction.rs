@@ -170,7 +170,7 @@ fn a_colon_in_a_name_from_unix_is_no_drive() {
         ["a:b", "b", "c:/d"].map(|it| (NewEntry::file(it).with_unix_mode(0o644), it.as_bytes()));
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.extract(&pack_entries(entries, &quick()), &replacing()).files(), 3);
-    let [first, last] = if cfg!(windows) { ["a_b", "c_/d"] } else { ["a:b", "c:/d"] };
+    let [first, last] = if cfg!(unix) { ["a:b", "c:/d"] } else { ["a_b", "c_/d"] };
     assert_eq!(sandbox.files(), files(&[(first, b"a:b"), ("b", b"b"), (last, b"c:/d")]));
 }
 

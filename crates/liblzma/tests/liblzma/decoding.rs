@@ -86,6 +86,11 @@ fn compare(
         assert!(ours.output == real.output);
         return ours;
     }
+    // liblzma allocates all of a declared dictionary, and 32 bits of address may not hold it.
+    if cfg!(target_pointer_width = "32") && real.last_code == LZMA_MEM_ERROR {
+        assert!(ours.notices.starts_with(&real.notices) && ours.output.starts_with(&real.output));
+        return ours;
+    }
     // A file that is both damaged and cut short may be refused for either.
     let is_at_end = real.read + 5 >= file.len() as u64;
     let verdict = |run: &Run| match run.last_code {

@@ -151,6 +151,7 @@ fn a_reset_in_mid_file_stops_the_threads_and_starts_afresh() {
 }
 
 #[test]
+#[cfg_attr(target_os = "wasi", ignore = "WASI cannot start a thread")]
 fn ready_output_is_taken_in_order_and_verified() {
     let take_all = |mut file: &[u8]| {
         let (mut decoder, mut bytes, mut taken) =

@@ -25,7 +25,7 @@ use crate::workspace::{self, Package};
 
 const CORES: [usize; 4] = [2, 4, 16, 64];
 /// Each block is recorded once, and replayed as often as an input of this size has it.
-const LARGE_INPUT: usize = 10_000_000_000;
+const LARGE_INPUT_MB: usize = 10_000;
 /// Real runs. Their peak memory does not depend on the cores there are.
 const MEASURED_THREADS: [u32; 2] = [2, 16];
 
@@ -46,7 +46,8 @@ fn at_level(bench: &Bench, input: &Input, level: Level) -> Result<String> {
     let blocks = recording::parse(
         &recorder.arg(level.to_string()).arg(&input.files[0]).arg(&packed).text()?,
     )?;
-    let repeats = bench.scale.of(LARGE_INPUT).div_ceil(input.plain.size as usize);
+    let repeats =
+        (bench.scale.of(LARGE_INPUT_MB) as u64 * 1_000_000).div_ceil(input.plain.size) as usize;
     let table = simulated(&blocks, level, input.plain.size, repeats)?;
     let real = measured(bench, input, level, &Digest::of_file(&packed)?)?;
     Ok(format!("{table}\n{}\n{real}\n", shares(&blocks)))
