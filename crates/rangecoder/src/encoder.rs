@@ -11,7 +11,7 @@ use core::hint::select_unpredictable;
 
 use crate::{BitSink, Probability, RANGE_FLOOR};
 
-const TERMS: usize = 1024;
+const TERMS: usize = 256;
 /// The bytes that a term spans beyond its own place.
 const TERM_TAIL: usize = 3;
 
@@ -140,18 +140,49 @@ impl BitWriter<'_> {
         self.sum.bytes.len() + self.registers.waiting + 1 + TERM_TAIL
     }
 
+    /// A sink that does not check for room at each bit.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn burst(&mut self) -> Burst<'_> {
+        if self.registers.waiting >= TERMS - Burst::MAX_BYTES {
+            self.sum.add_terms(core::mem::take(&mut self.registers.waiting));
+        }
+        Burst { registers: &mut self.registers, terms: &mut self.sum.terms }
+    }
+}
+
+impl BitSink for BitWriter<'_> {
+    #[inline(always)]
+    fn bit(&mut self, probability: &mut Probability, bit: bool) {
+        self.burst().bit(probability, bit);
+    }
+
+    #[inline(always)]
+    fn direct_bits(&mut self, value: u32, count: u32) {
+        self.burst().direct_bits(value, count);
+    }
+}
+
+/// Codes a few bits, which may add up to [`MAX_BYTES`](Self::MAX_BYTES) bytes to the output.
+#[derive(Debug)]
+pub struct Burst<'a> {
+    registers: &'a mut Registers,
+    terms: &'a mut [u32; TERMS],
+}
+
+impl Burst<'_> {
+    /// More than any packet of LZMA takes.
+    pub const MAX_BYTES: usize = 24;
+
     /// Narrows the range to `range`, which starts `below` above the old one's start.
     #[inline(always)]
     fn narrow(&mut self, below: u32, range: u32) {
-        let Registers { term, mut waiting, .. } = self.registers;
-        if waiting >= TERMS {
-            self.sum.add_terms(TERMS);
-            waiting = 0;
-        }
+        let Registers { term, waiting, .. } = *self.registers;
+        debug_assert!(waiting < TERMS);
         let term = term + below;
-        self.sum.terms[waiting] = term;
+        self.terms[waiting % TERMS] = term;
         let shifts = range < RANGE_FLOOR;
-        self.registers = Registers {
+        *self.registers = Registers {
             range: select_unpredictable(shifts, range << 8, range),
             term: select_unpredictable(shifts, 0, term),
             waiting: waiting + usize::from(shifts),
@@ -159,28 +190,58 @@ impl BitWriter<'_> {
     }
 }
 
-impl BitSink for BitWriter<'_> {
+impl BitSink for Burst<'_> {
     #[inline(always)]
     fn bit(&mut self, probability: &mut Probability, bit: bool) {
-        let range = self.registers.range;
-        let bound = (range >> Probability::BITS) * probability.of_zero();
+        // A one keeps the range less the bound. Negating the probability, and not the product,
+        // takes a step out of the chain that each bit waits for.
+        let (range, ones) = (self.registers.range, u32::from(bit).wrapping_neg());
+        let signed = (probability.of_zero() ^ ones).wrapping_sub(ones);
+        let step = (range >> Probability::BITS).wrapping_mul(signed);
         *probability = probability.after(bit);
-        self.narrow(
-            select_unpredictable(bit, bound, 0),
-            select_unpredictable(bit, range - bound, bound),
-        );
+        self.narrow((step & ones).wrapping_neg(), (range & ones).wrapping_add(step));
     }
 
     #[inline(always)]
     fn direct_bits(&mut self, value: u32, mut count: u32) {
         // Each bit halves the range. All the halvings up to the next shift are done at once.
-        while count > 0 {
+        // The first round may take only one, and the last none. Counting the rounds ahead spares a
+        // branch that would wait for the range.
+        for _ in 0..(count + 7).div_ceil(8) {
             let range = self.registers.range;
             let taken = count.min(8 - range.leading_zeros());
             count -= taken;
             let bits = ((value >> count) << (8 - taken)) as u8;
             self.narrow(sum_of_halvings(range, bits), range >> taken);
         }
+    }
+}
+
+/// A [`Burst`] that branches on each bit. It gives the same bytes, and is quicker only if nearly
+/// every bit is the likely one.
+#[derive(Debug)]
+pub struct Predictable<'a>(pub Burst<'a>);
+
+impl BitSink for Predictable<'_> {
+    #[inline(always)]
+    fn bit(&mut self, probability: &mut Probability, bit: bool) {
+        let registers = &mut *self.0.registers;
+        let bound = (registers.range >> Probability::BITS) * probability.of_zero();
+        if bit {
+            (registers.term, registers.range) = (registers.term + bound, registers.range - bound);
+            *probability = probability.after_one();
+        } else {
+            (registers.range, *probability) = (bound, probability.after_zero());
+        }
+        if registers.range < RANGE_FLOOR {
+            self.0.terms[registers.waiting % TERMS] = core::mem::take(&mut registers.term);
+            (registers.range, registers.waiting) = (registers.range << 8, registers.waiting + 1);
+        }
+    }
+
+    #[inline(always)]
+    fn direct_bits(&mut self, value: u32, count: u32) {
+        self.0.direct_bits(value, count);
     }
 }
 

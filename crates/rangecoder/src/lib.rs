@@ -44,6 +44,9 @@ mod unrolled;
 pub use decoder::RangeDecoder;
 #[cfg(feature = "encoder")]
 pub use encoder::{BitWriter, RangeEncoder};
+#[cfg(feature = "encoder")]
+#[doc(hidden)]
+pub use encoder::{Burst, Predictable};
 pub use probability::Probability;
 #[cfg(feature = "encoder")]
 pub use sink::BitSink;

@@ -1,13 +1,14 @@
 use core::arch::x86_64::{
-    __m256i, _mm256_add_epi32, _mm256_alignr_epi8, _mm256_blend_epi32, _mm256_blendv_epi8,
-    _mm256_castsi256_ps, _mm256_cmpeq_epi8, _mm256_cmpeq_epi32, _mm256_max_epu32, _mm256_min_epu32,
-    _mm256_movemask_epi8, _mm256_movemask_ps, _mm256_or_si256, _mm256_permute2x128_si256,
-    _mm256_set1_epi32,
+    __m256i, _mm256_add_epi32, _mm256_alignr_epi8, _mm256_and_si256, _mm256_blend_epi32,
+    _mm256_blendv_epi8, _mm256_castsi256_ps, _mm256_cmpeq_epi8, _mm256_cmpeq_epi32,
+    _mm256_max_epu32, _mm256_min_epu32, _mm256_movemask_epi8, _mm256_movemask_ps,
+    _mm256_mullo_epi32, _mm256_or_si256, _mm256_permute2x128_si256, _mm256_set1_epi32,
+    _mm256_shuffle_epi8, _mm256_srlv_epi32, _mm256_sub_epi32,
 };
 use core::mem::transmute;
 use std::is_x86_feature_detected as detected;
 
-use super::Simd;
+use super::{Simd, WORD_BYTES};
 
 /// Exists only on a processor with AVX2, BMI1, BMI2, LZCNT and POPCNT.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +45,16 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
+    fn words(self, bytes: &[u8; 16]) -> __m256i {
+        // SAFETY: `self` proves AVX2, and any 32 bytes are a valid vector.
+        unsafe {
+            let [twice, order] =
+                transmute::<[[[u8; 16]; 2]; 2], [__m256i; 2]>([[*bytes; 2], WORD_BYTES]);
+            _mm256_shuffle_epi8(twice, order)
+        }
+    }
+
+    #[inline(always)]
     fn unload(self, lanes: __m256i) -> [u32; 8] {
         // SAFETY: both types are 32 bytes with no invalid value.
         unsafe { transmute(lanes) }
@@ -59,6 +70,30 @@ impl Simd for Avx2 {
     fn add(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe { _mm256_add_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_sub_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn mul(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_mullo_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn shift_right(self, lanes: __m256i, count: u32) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_srlv_epi32(lanes, self.splat(count)) }
+    }
+
+    #[inline(always)]
+    fn and(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe { _mm256_and_si256(a, b) }
     }
 
     #[inline(always)]

@@ -1,8 +1,9 @@
 use core::arch::aarch64::{
-    uint8x16_t, uint16x8_t, uint32x4_t, vaddq_u32, vaddvq_u16, vandq_u8, vandq_u16, vbslq_u8,
-    vbslq_u32, vceqq_u8, vceqq_u32, vdupq_n_u8, vdupq_n_u32, vextq_u32, vgetq_lane_u32, vmaxq_u32,
-    vminq_u8, vminq_u32, vminvq_u8, vorrq_u8, vorrq_u32, vpaddq_u8, vreinterpretq_u8_u32,
-    vreinterpretq_u16_u32, vreinterpretq_u32_u8, vsetq_lane_u32, vuzp1q_u16,
+    uint8x16_t, uint16x8_t, uint32x4_t, vaddq_u32, vaddvq_u16, vandq_u8, vandq_u16, vandq_u32,
+    vbslq_u8, vbslq_u32, vceqq_u8, vceqq_u32, vdupq_n_s32, vdupq_n_u8, vdupq_n_u32, vextq_u32,
+    vgetq_lane_u32, vmaxq_u32, vminq_u8, vminq_u32, vminvq_u8, vmulq_u32, vorrq_u8, vorrq_u32,
+    vpaddq_u8, vqtbl1q_u8, vreinterpretq_u8_u32, vreinterpretq_u16_u32, vreinterpretq_u32_u8,
+    vsetq_lane_u32, vshlq_u32, vsubq_u32, vuzp1q_u16,
 };
 use core::mem::transmute;
 
@@ -57,6 +58,41 @@ unsafe impl Registers for NeonRegisters {
     fn add(self, a: uint32x4_t, b: uint32x4_t) -> uint32x4_t {
         // SAFETY: the target has NEON.
         unsafe { vaddq_u32(a, b) }
+    }
+
+    #[inline(always)]
+    fn sub(self, a: uint32x4_t, b: uint32x4_t) -> uint32x4_t {
+        // SAFETY: the target has NEON.
+        unsafe { vsubq_u32(a, b) }
+    }
+
+    #[inline(always)]
+    fn mul(self, a: uint32x4_t, b: uint32x4_t) -> uint32x4_t {
+        // SAFETY: the target has NEON.
+        unsafe { vmulq_u32(a, b) }
+    }
+
+    #[inline(always)]
+    fn shift_right(self, lanes: uint32x4_t, count: u32) -> uint32x4_t {
+        // SAFETY: the target has NEON.
+        unsafe { vshlq_u32(lanes, vdupq_n_s32(-(count as i32))) }
+    }
+
+    #[inline(always)]
+    fn pick_bytes(self, bytes: uint32x4_t, order: uint32x4_t) -> uint32x4_t {
+        // SAFETY: the target has NEON.
+        unsafe {
+            vreinterpretq_u32_u8(vqtbl1q_u8(
+                vreinterpretq_u8_u32(bytes),
+                vreinterpretq_u8_u32(order),
+            ))
+        }
+    }
+
+    #[inline(always)]
+    fn and(self, a: uint32x4_t, b: uint32x4_t) -> uint32x4_t {
+        // SAFETY: the target has NEON.
+        unsafe { vandq_u32(a, b) }
     }
 
     #[inline(always)]

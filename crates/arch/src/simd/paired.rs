@@ -5,7 +5,7 @@
 
 use core::mem::transmute_copy;
 
-use super::Simd;
+use super::{Simd, WORD_BYTES};
 
 /// Instructions on 128-bit registers, and the proof that this processor has them.
 ///
@@ -19,6 +19,16 @@ pub unsafe trait Registers: Copy {
     fn splat(self, value: u32) -> Self::Register;
     /// Wrapping sums.
     fn add(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// Wrapping differences.
+    fn sub(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// Wrapping products.
+    fn mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    /// As [`Simd::shift_right`].
+    fn shift_right(self, lanes: Self::Register, count: u32) -> Self::Register;
+    /// For each byte of `order`, which is below 16, the one of `bytes` that it numbers.
+    fn pick_bytes(self, bytes: Self::Register, order: Self::Register) -> Self::Register;
+    /// Bitwise and.
+    fn and(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// Bitwise or.
     fn or(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// The smaller of each pair of lanes.
@@ -71,7 +81,20 @@ macro_rules! on_both_halves {
 impl<R: Registers> Simd for Paired<R> {
     type Lanes = [R::Register; 2];
 
-    on_both_halves!(add, or, min, max);
+    on_both_halves!(add, sub, mul, and, or, min, max);
+
+    #[inline(always)]
+    fn shift_right(self, [low, high]: Self::Lanes, count: u32) -> Self::Lanes {
+        [self.0.shift_right(low, count), self.0.shift_right(high, count)]
+    }
+
+    #[inline(always)]
+    fn words(self, bytes: &[u8; 16]) -> Self::Lanes {
+        // SAFETY: by the trait's contract, any 16 bytes are a valid register.
+        let (bytes, [low, high]): (_, Self::Lanes) =
+            unsafe { (transmute_copy(bytes), transmute_copy(&WORD_BYTES)) };
+        [self.0.pick_bytes(bytes, low), self.0.pick_bytes(bytes, high)]
+    }
 
     #[inline(always)]
     fn equal_bytes(self, a: &[u8; 32], b: &[u8; 32]) -> u32 {

@@ -41,6 +41,31 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
+    fn sub(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| a[lane].wrapping_sub(b[lane]))
+    }
+
+    #[inline(always)]
+    fn mul(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| a[lane].wrapping_mul(b[lane]))
+    }
+
+    #[inline(always)]
+    fn shift_right(self, lanes: [u32; 8], count: u32) -> [u32; 8] {
+        lanes.map(|lane| lane >> count)
+    }
+
+    #[inline(always)]
+    fn words(self, bytes: &[u8; 16]) -> [u32; 8] {
+        core::array::from_fn(|lane| u32::from_le_bytes(core::array::from_fn(|at| bytes[lane + at])))
+    }
+
+    #[inline(always)]
+    fn and(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
+        core::array::from_fn(|lane| a[lane] & b[lane])
+    }
+
+    #[inline(always)]
     fn or(self, a: [u32; 8], b: [u32; 8]) -> [u32; 8] {
         core::array::from_fn(|lane| a[lane] | b[lane])
     }

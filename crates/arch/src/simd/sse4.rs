@@ -1,7 +1,8 @@
 use core::arch::x86_64::{
-    __m128i, _mm_add_epi32, _mm_alignr_epi8, _mm_blend_epi16, _mm_blendv_epi8, _mm_cmpeq_epi8,
-    _mm_cmpeq_epi32, _mm_max_epu32, _mm_min_epu32, _mm_movemask_epi8, _mm_or_si128,
-    _mm_packs_epi16, _mm_packs_epi32, _mm_set1_epi32, _mm_setr_epi32,
+    __m128i, _mm_add_epi32, _mm_alignr_epi8, _mm_and_si128, _mm_blend_epi16, _mm_blendv_epi8,
+    _mm_cmpeq_epi8, _mm_cmpeq_epi32, _mm_cvtsi32_si128, _mm_max_epu32, _mm_min_epu32,
+    _mm_movemask_epi8, _mm_mullo_epi32, _mm_or_si128, _mm_packs_epi16, _mm_packs_epi32,
+    _mm_set1_epi32, _mm_setr_epi32, _mm_shuffle_epi8, _mm_srl_epi32, _mm_sub_epi32,
 };
 use std::is_x86_feature_detected as detected;
 
@@ -35,6 +36,36 @@ unsafe impl Registers for Sse4Registers {
     fn add(self, a: __m128i, b: __m128i) -> __m128i {
         // SAFETY: `self` proves SSE4.1.
         unsafe { _mm_add_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn sub(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: `self` proves SSE4.1.
+        unsafe { _mm_sub_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn mul(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: `self` proves SSE4.1.
+        unsafe { _mm_mullo_epi32(a, b) }
+    }
+
+    #[inline(always)]
+    fn shift_right(self, lanes: __m128i, count: u32) -> __m128i {
+        // SAFETY: `self` proves SSE4.1.
+        unsafe { _mm_srl_epi32(lanes, _mm_cvtsi32_si128(count as i32)) }
+    }
+
+    #[inline(always)]
+    fn pick_bytes(self, bytes: __m128i, order: __m128i) -> __m128i {
+        // SAFETY: `self` proves SSE4.1.
+        unsafe { _mm_shuffle_epi8(bytes, order) }
+    }
+
+    #[inline(always)]
+    fn and(self, a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: `self` proves SSE4.1.
+        unsafe { _mm_and_si128(a, b) }
     }
 
     #[inline(always)]

@@ -19,6 +19,15 @@ impl Kernel for Properties<'_> {
         let (x, y) = (simd.load(&a), simd.load(&b));
         assert_eq!(simd.unload(simd.splat(a[0])), [a[0]; 8]);
         assert_eq!(simd.unload(simd.add(x, y)), each(&|i| a[i].wrapping_add(b[i])));
+        assert_eq!(simd.unload(simd.sub(x, y)), each(&|i| a[i].wrapping_sub(b[i])));
+        assert_eq!(simd.unload(simd.mul(x, y)), each(&|i| a[i].wrapping_mul(b[i])));
+        assert_eq!(simd.unload(simd.count_from(a[0])), each(&|i| a[0].wrapping_add(i as u32)));
+        let count = rng.within(0..=31) as u32;
+        assert_eq!(simd.unload(simd.shift_right(x, count)), each(&|i| a[i] >> count));
+        let bytes = [(); 16].map(|()| rng.bits() as u8);
+        let word = |i: usize| u32::from_le_bytes(*bytes[i..].first_chunk().unwrap());
+        assert_eq!(simd.unload(simd.words(&bytes)), each(&word));
+        assert_eq!(simd.unload(simd.and(x, y)), each(&|i| a[i] & b[i]));
         assert_eq!(simd.unload(simd.or(x, y)), each(&|i| a[i] | b[i]));
         assert_eq!(simd.unload(simd.min(x, y)), each(&|i| a[i].min(b[i])));
         assert_eq!(simd.unload(simd.max(x, y)), each(&|i| a[i].max(b[i])));

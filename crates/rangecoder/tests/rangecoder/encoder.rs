@@ -1,4 +1,4 @@
-use lzmakit_rangecoder::{BitSink, Probability, RangeDecoder, RangeEncoder};
+use lzmakit_rangecoder::{BitSink, Predictable, Probability, RangeDecoder, RangeEncoder};
 use lzmakit_testkit::{Rng, for_seeds};
 
 #[derive(Clone, Copy)]
@@ -80,7 +80,11 @@ fn encode(rng: &mut Rng, symbols: &[Symbol]) -> Vec<u8> {
     let (mut encoder, mut model, mut stream) = (RangeEncoder::new(), FRESH, Vec::new());
     let drains_one_in = rng.size(10_000);
     for &symbol in symbols {
-        put(&mut encoder.writer(), &mut model, symbol);
+        match rng.within(0..=2) {
+            0 => put(&mut encoder.writer(), &mut model, symbol),
+            1 => put(&mut encoder.writer().burst(), &mut model, symbol),
+            _ => put(&mut Predictable(encoder.writer().burst()), &mut model, symbol),
+        }
         if rng.one_in(drains_one_in) {
             encoder.take_settled(&mut stream);
         }
