@@ -124,11 +124,14 @@ def race_clusters(data: bytes, scratch: Path) -> None:
         assert packed.read_bytes() == same.read_bytes()
         assert lzma.decompress(packed.read_bytes()) == data
 
-        packed.write_bytes(packed.read_bytes() * DASK_COPIES_TO_READ)
-        labels = ("`dask.read_bytes`, two workers", "one worker", "")
-        readers = [partial(count_lines, it, packed) for it in (a, b)]
-        counts = race(labels, len(data) * DASK_COPIES_TO_READ, readers, 2)
-        assert counts == [data.count(b"\n") * DASK_COPIES_TO_READ] * 2
+        # Dask's scheduler shares the workers' cores, and its work grows with the count of blocks.
+        layouts = {"default": lzmakit.compress(data, threads=0), "4 MiB": packed.read_bytes()}
+        for name, stream in layouts.items():
+            packed.write_bytes(stream * DASK_COPIES_TO_READ)
+            labels = (f"`dask.read_bytes`, {name} blocks, two workers", "one worker", "")
+            readers = [partial(count_lines, it, packed) for it in (a, b)]
+            counts = race(labels, len(data) * DASK_COPIES_TO_READ, readers, 3)
+            assert counts == [data.count(b"\n") * DASK_COPIES_TO_READ] * 2
 
 
 def loopback_cluster(workers: int) -> LocalCluster:
