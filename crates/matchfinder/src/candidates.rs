@@ -34,6 +34,7 @@ impl Candidates {
         self.survey.random.clear();
         self.survey.repeats.clear();
         self.survey.alphabet = Alphabet::default();
+        (self.survey.is_repetitive, self.survey.empty_rows) = (false, 0);
         if self.distances.len() < rows * self.stride() {
             self.distances = Pages::default();
             self.distances = Pages::zeroed(rows * self.stride())?;
@@ -102,6 +103,17 @@ impl Candidates {
     #[doc(hidden)]
     pub fn repeats(&self) -> &[Repeat] {
         &self.survey.repeats
+    }
+
+    /// Whether those cover most of the stretch.
+    #[doc(hidden)]
+    pub fn is_repetitive(&self) -> bool {
+        self.survey.is_repetitive
+    }
+
+    /// A bit for each row that is not known to be all zeros.
+    pub(crate) fn scanned_rows(&self) -> u32 {
+        !(self.survey.empty_rows | u32::MAX.unbounded_shl(self.rows as u32))
     }
 
     /// The rows from `first` on, one after another, and what is known of the stretch.

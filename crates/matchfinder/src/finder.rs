@@ -1,10 +1,10 @@
 use alloc::vec::Vec;
-use core::ops::Range;
+use core::ops::{Range, RangeInclusive};
 
 use lzmakit_arch::OutOfMemory;
 
 use crate::classic::{self, ClassicTables};
-use crate::scan::RungTable;
+use crate::scan::{Row, RungTable};
 use crate::{Candidates, Classic, Rung, Text};
 
 /// A way to find matches.
@@ -103,6 +103,16 @@ impl Finder {
         self.stages.iter_mut().try_for_each(|stage| stage.scan(text, candidates))
     }
 
+    /// Sizes the tables as for an input whose length is in `lens`, however much has been scanned.
+    #[doc(hidden)]
+    pub fn size_for(&mut self, lens: RangeInclusive<u64>) {
+        for stage in &mut self.stages {
+            if let Tables::Rung(table) = &mut stage.tables {
+                table.sized_for = lens.clone();
+            }
+        }
+    }
+
     /// Forgets the stream.
     pub fn reset(&mut self) {
         for stage in &mut self.stages {
@@ -130,7 +140,11 @@ impl Stage {
         let (mut rows, survey) = candidates.rows_mut(self.first_row);
         let mut row = || rows.next().expect("the candidates were prepared for this finder");
         match &mut self.tables {
-            Tables::Rung(table) => table.scan(text, stretch, survey, row()),
+            Tables::Rung(table) => {
+                let is_empty = table.scan(text, stretch, survey, row())? == Row::Empty;
+                survey.empty_rows |= u32::from(is_empty).unbounded_shl(self.first_row as u32);
+                Ok(())
+            }
             Tables::Classic(tables) => tables.scan(text, stretch, core::array::from_fn(|_| row())),
         }
     }

@@ -39,6 +39,7 @@ mod marks;
 mod matches;
 mod repeat;
 mod rung;
+mod runs;
 mod sampler;
 mod scan;
 mod slots;
@@ -51,7 +52,7 @@ pub use alphabet::Alphabet;
 pub use candidates::Candidates;
 pub use classic::{Classic, Structure};
 #[doc(hidden)]
-pub use direct::{DirectLookup, DirectTable};
+pub use direct::{DirectLookup, DirectTables};
 #[doc(hidden)]
 pub use finder::Stage;
 pub use finder::{Finder, Method};

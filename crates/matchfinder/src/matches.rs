@@ -42,6 +42,7 @@ pub struct CandidateRows<'a> {
     cells: &'a [u32],
     stride: usize,
     first_index: usize,
+    scanned_rows: u32,
 }
 
 impl<'a> CandidateRows<'a> {
@@ -49,7 +50,13 @@ impl<'a> CandidateRows<'a> {
     #[inline(always)]
     pub fn new(text: Text<'a>, candidates: &'a Candidates) -> Self {
         let (cells, stride) = candidates.cells();
-        Self { text, cells, stride, first_index: candidates.stretch().start }
+        Self {
+            text,
+            cells,
+            stride,
+            first_index: candidates.stretch().start,
+            scanned_rows: candidates.scanned_rows(),
+        }
     }
 
     /// The text.
@@ -133,13 +140,19 @@ impl NewCandidates {
         let (start, count) = (indices.start, indices.len().min(SEGMENT));
         let (bytes, mut len) = (found_rows.text.bytes(), 0);
         let row_count = found_rows.cells.len() / found_rows.stride;
+        let mut rows_left = found_rows.scanned_rows & u32::MAX << rows.first;
         let segment_or_zeros = |row: usize| match row < row_count {
             true => found_rows.segment(row, start),
             false => &[0; Self::SEGMENT + 8],
         };
-        for row in rows.first..row_count {
+        while rows_left != 0 {
+            let row = rows_left.trailing_zeros() as usize;
+            rows_left &= rows_left - 1;
             let (first, cells) = (len, found_rows.segment(row, start));
-            let (above, far_above) = (segment_or_zeros(row + 1), segment_or_zeros(row + rows.gap));
+            let (above, far_above) = (
+                segment_or_zeros(rows_left.trailing_zeros() as usize),
+                segment_or_zeros(row + rows.gap),
+            );
             let mut repeats = 0;
             for offset in (0..SEGMENT).step_by(8) {
                 let here = simd.load(eight(cells, offset));
@@ -175,6 +188,14 @@ impl NewCandidates {
     #[inline(always)]
     pub fn places(&self) -> &[u16] {
         &self.places[..self.len]
+    }
+
+    /// The index and the distance of one new candidate.
+    #[inline(always)]
+    pub fn at(&self, found_rows: &CandidateRows<'_>, place: u16) -> (usize, u32) {
+        let place = usize::from(place);
+        let (row, found_at) = (place / Self::SEGMENT, self.indices.start + place % Self::SEGMENT);
+        (found_at, found_rows.distance(row, found_at))
     }
 
     /// Measures one new candidate, within the indices `bounds`.

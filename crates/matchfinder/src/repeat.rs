@@ -24,6 +24,15 @@ impl Repeat {
             .then(|| self.indices.start + Self::HEAD..self.indices.end - Self::TAIL)
     }
 
+    /// Whether `repeats` cover two thirds of a stretch of `len` bytes. Their middles do not count,
+    /// since they take no time and say nothing of the rest.
+    pub(crate) fn cover_most_of(repeats: &[Self], len: usize) -> bool {
+        let covered: usize = repeats.iter().map(|repeat| repeat.indices.len()).sum();
+        let middles: usize =
+            repeats.iter().filter_map(Self::middle).map(|middle| middle.len()).sum();
+        3 * (covered - middles) >= 2 * (len - middles)
+    }
+
     /// Writes the distance at `indices`, but for the middle. `row` starts at the index `first`.
     #[inline(always)]
     pub(crate) fn fill(&self, row: &mut [u32], first: usize, indices: Range<usize>) {

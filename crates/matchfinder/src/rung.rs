@@ -5,6 +5,8 @@
 //! is known far ahead, so the processor overlaps dozens of them. Rungs do not depend on one
 //! another, so threads can fill them side by side.
 
+use core::ops::RangeInclusive;
+
 use crate::Alphabet;
 use crate::hash::MAX_KEY;
 use crate::slots::{SMALLEST_BITS, Slots};
@@ -21,6 +23,7 @@ pub struct Rung {
     /// For the rung that scans first, the shortest [`Repeat`](crate::Repeat) that it reports.
     pub(crate) min_repeat_len: Option<usize>,
     pub(crate) grows_with_input: bool,
+    pub(crate) rests_among_repeats: bool,
 }
 
 impl Rung {
@@ -35,6 +38,7 @@ impl Rung {
                 skips_random: false,
                 min_repeat_len: None,
                 grows_with_input: false,
+                rests_among_repeats: false,
             }),
             _ => None,
         }
@@ -53,6 +57,14 @@ impl Rung {
     #[must_use]
     pub const fn skipping_random(self) -> Self {
         Self { skips_random: true, ..self }
+    }
+
+    /// Leaves the row empty in a [repetitive](crate::Candidates::is_repetitive) stretch of the
+    /// ordinary alphabet.
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn resting_among_repeats(self) -> Self {
+        Self { rests_among_repeats: true, ..self }
     }
 
     /// Makes this rung scan first and report the matches of at least
@@ -101,13 +113,19 @@ impl Rung {
     }
 
     /// The most bits that its table may have after `len` bytes of input.
-    pub(crate) fn bits_limit(self, len: u64, dictionary_size: u32) -> u32 {
+    pub(crate) fn bits_limit(
+        self,
+        len: u64,
+        bounds: &RangeInclusive<u64>,
+        dictionary_size: u32,
+    ) -> u32 {
         if !self.grows_with_input {
             return self.table_bits;
         }
         // xz's hash table has a fixed size, which leaves this much room on a short input.
         let len = (len + u64::from(dictionary_size / 8).min(1 << 20))
-            .max(u64::from(dictionary_size / 16));
+            .max(u64::from(dictionary_size / 16))
+            .clamp(*bounds.start(), *bounds.end());
         let input_bits = len.next_power_of_two().ilog2();
         self.table_bits.saturating_sub(dictionary_size.ilog2().saturating_sub(input_bits))
     }

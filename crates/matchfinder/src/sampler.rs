@@ -2,6 +2,7 @@
 
 use lzmakit_arch::Simd;
 
+use crate::Rung;
 use crate::hash::PIECE;
 use crate::marks::append_marked;
 use crate::table::{Batch, Table};
@@ -13,6 +14,8 @@ const SPREAD: usize = 16;
 /// Enters one key in `1 << bits`, chosen by its hash.
 pub(crate) struct Sampler {
     bits: u32,
+    /// Whether a run of one byte is entered only once. The rung that finds repeats needs it all.
+    thins_runs: bool,
     batch: Batch,
     offsets: [u16; PIECE + 8],
     hashes: [u32; PIECE],
@@ -21,9 +24,10 @@ pub(crate) struct Sampler {
 
 impl Sampler {
     #[inline(always)]
-    pub(crate) fn new(bits: u32) -> Self {
+    pub(crate) fn new(rung: Rung) -> Self {
         Self {
-            bits,
+            bits: rung.sample_bits,
+            thins_runs: rung.min_repeat_len.is_none(),
             batch: Batch::new(),
             offsets: [0; PIECE + 8],
             hashes: [0; PIECE],
@@ -53,6 +57,11 @@ impl Sampler {
         // The table takes a hash's top and bottom bits, so the choice needs a hash of its own.
         for (lot, hash) in distances.iter_mut().zip(hashes) {
             *lot = hash.wrapping_mul(0x2545_F491) >> (32 - self.bits);
+        }
+        if self.thins_runs && !hashes.is_empty() {
+            for ((lot, hash), before) in distances[1..].iter_mut().zip(&hashes[1..]).zip(hashes) {
+                *lot |= u32::from(hash == before);
+            }
         }
         let mut count = 0;
         for (group, lots) in distances.as_chunks().0.iter().enumerate() {

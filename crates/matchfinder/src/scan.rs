@@ -1,11 +1,12 @@
 //! How a rung fills its row for one stretch.
 
 use alloc::vec::Vec;
-use core::ops::Range;
+use core::ops::{Range, RangeInclusive};
 
 use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
 
 use crate::hash::{Hasher, MAX_KEY, PIECE};
+use crate::runs::Runs;
 use crate::sampler::Sampler;
 use crate::table::Table;
 use crate::{Alphabet, Repeat, Rung, Text};
@@ -31,6 +32,8 @@ pub(crate) struct RungTable {
     reach: u32,
     /// The alphabet of the last stretch, if this rung scans first.
     alphabet: Alphabet,
+    /// The bounds on the length of input that the table is sized for.
+    pub(crate) sized_for: RangeInclusive<u64>,
 }
 
 /// What is known of a stretch before a rung scans it, each in order and without overlaps.
@@ -40,6 +43,17 @@ pub(crate) struct Survey {
     pub(crate) random: Vec<Range<usize>>,
     pub(crate) repeats: Vec<Repeat>,
     pub(crate) alphabet: Alphabet,
+    pub(crate) is_repetitive: bool,
+    /// A bit for each of the first 32 rows that is [`Row::Empty`].
+    pub(crate) empty_rows: u32,
+}
+
+/// What a rung made of its row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Row {
+    Scanned,
+    /// It is all zeros, since the rung does not suit the stretch.
+    Empty,
 }
 
 impl RungTable {
@@ -51,12 +65,13 @@ impl RungTable {
             table: Table::new(rung.table_bits, reach),
             reach,
             alphabet: Alphabet::default(),
+            sized_for: 0..=u64::MAX,
         }
     }
 
     pub(crate) fn reset(&mut self) {
         self.table.reset();
-        self.alphabet = Alphabet::default();
+        (self.alphabet, self.sized_for) = (Alphabet::default(), 0..=u64::MAX);
     }
 
     pub(crate) fn scan(
@@ -65,22 +80,40 @@ impl RungTable {
         stretch: Range<usize>,
         survey: &mut Survey,
         row: &mut [u32],
-    ) -> Result<(), OutOfMemory> {
+    ) -> Result<Row, OutOfMemory> {
         if self.rung.min_repeat_len.is_some() {
             self.alphabet = self.alphabet.next(&text.bytes()[stretch.clone()]);
             survey.alphabet = self.alphabet;
         }
         let (rung, end) = (self.rung.for_alphabet(survey.alphabet), text.position(stretch.end));
-        if rung.key_len() == 0 {
-            row.fill(0);
-            return Ok(());
+        let rests = rung.rests_among_repeats
+            && survey.is_repetitive
+            && survey.alphabet == Alphabet::Ordinary;
+        if rung.key_len() == 0 || rests {
+            let mut cell = 0;
+            for middle in survey.repeats.iter().filter_map(Repeat::middle) {
+                row[cell..middle.start - stretch.start].fill(0);
+                cell = middle.end - stretch.start;
+            }
+            row[cell..].fill(0);
+            return Ok(Row::Empty);
         }
         let random = survey.random.iter().filter(|_| rung.skips_random).map(Range::len);
         let repeated = survey.repeats.iter().map(|repeat| skipped_part(rung, repeat).len());
         let keys = stretch.len().saturating_sub(random.chain(repeated).sum()) >> rung.sample_bits;
-        self.table.make_room(keys, end, rung.bits_limit(end, self.reach))?;
-        dispatch!(Scan { rung, table: &mut self.table, text, stretch, survey, row });
-        Ok(())
+        self.table.make_room(keys, end, rung.bits_limit(end, &self.sized_for, self.reach))?;
+        dispatch!(Scan {
+            rung,
+            table: &mut self.table,
+            text,
+            stretch: stretch.clone(),
+            survey,
+            row
+        });
+        if rung.min_repeat_len.is_some() {
+            survey.is_repetitive = Repeat::cover_most_of(&survey.repeats, stretch.len());
+        }
+        Ok(Row::Scanned)
     }
 }
 
@@ -111,7 +144,7 @@ impl Kernel for Scan<'_> {
     #[inline(always)]
     fn run(self, simd: impl Simd) {
         let Self { rung, table, text, stretch, survey, row } = self;
-        let (hasher, sampler) = (Hasher::new(rung.key_len()), Sampler::new(rung.sample_bits));
+        let (hasher, sampler) = (Hasher::new(rung.key_len()), Sampler::new(rung));
         let mut keys = Keys { simd, table, text, hasher, sampler };
 
         // A key is entered by the scan that sees its last byte, which may be the next one.
@@ -123,11 +156,11 @@ impl Kernel for Scan<'_> {
             keys.swap(unfinished, &mut [0; MAX_KEY][..count]);
         }
         let keys_end = keys_end.max(stretch.start);
-        row[keys_end - stretch.start..].fill(0);
         match rung.min_repeat_len {
-            Some(min_len) => keys.find_repeats(stretch, keys_end, min_len, survey, row),
+            Some(min_len) => keys.find_repeats(stretch.clone(), keys_end, min_len, survey, row),
             None => keys.scan_around_repeats(rung, stretch.start..keys_end, survey, row),
         }
+        row[keys_end - stretch.start..].fill(0);
     }
 }
 
@@ -144,9 +177,9 @@ impl<S: Simd> Keys<'_, S> {
     /// Enters one key from `start` on for each of `distances`, which is at most a piece long.
     #[inline(always)]
     fn swap(&mut self, start: usize, distances: &mut [u32]) {
-        let hashes = self.hasher.hash(self.text, start..start + distances.len());
+        self.hasher.add(self.simd, self.text, start..start + distances.len());
         let position = self.text.position(start) as u32;
-        self.sampler.swap(self.simd, self.table, hashes, position, distances);
+        self.sampler.swap(self.simd, self.table, self.hasher.take(), position, distances);
     }
 
     #[inline(always)]
@@ -159,26 +192,41 @@ impl<S: Simd> Keys<'_, S> {
     ) {
         let mut repeats = survey.repeats.iter();
         let mut random = if rung.skips_random { &survey.random[..] } else { &[] };
-        let mut start = keys.start;
+        let (mut start, mut runs) = (keys.start, Runs::new(keys.start));
         while start < keys.end {
             let repeat = repeats.find(|repeat| !skipped_part(rung, repeat).is_empty());
             let skipped = repeat.map_or(keys.end..keys.end, |repeat| skipped_part(rung, repeat));
             while start < skipped.start {
                 random = &random[random.iter().take_while(|part| part.end <= start).count()..];
-                let distances = &mut row[start - keys.start..skipped.start - keys.start];
-                let len = distances.len().min(PIECE);
+                let run = start..skipped.start.min(start + PIECE);
+                let cells = run.start - keys.start..run.end - keys.start;
                 if random.first().is_some_and(|part| part.start <= start) {
-                    distances[..len].fill(0);
+                    self.swap_runs(&mut runs, row);
+                    row[cells].fill(0);
+                } else if rung.sample_bits > 0 {
+                    self.swap(start, &mut row[cells]);
                 } else {
-                    self.swap(start, &mut distances[..len]);
+                    if !runs.has_room(run.len()) {
+                        self.swap_runs(&mut runs, row);
+                    }
+                    self.hasher.add(self.simd, self.text, run.clone());
+                    runs.add(self.simd, cells);
                 }
-                start += len;
-            }
-            if let Some(repeat) = repeat {
-                repeat.fill(row, keys.start, skipped.clone());
+                start = run.end;
             }
             start = skipped.end;
         }
+        self.swap_runs(&mut runs, row);
+        // Writing a run's candidates goes a little past its end, so the repeats are written last.
+        for repeat in &survey.repeats {
+            repeat.fill(row, keys.start, skipped_part(rung, repeat));
+        }
+    }
+
+    #[inline(always)]
+    fn swap_runs(&mut self, runs: &mut Runs, row: &mut [u32]) {
+        let position = self.text.position(runs.first_index()) as u32;
+        runs.swap(self.table, self.hasher.take(), position, row);
     }
 
     /// Scans as the first rung does: it measures its own candidates, and lists the long ones.

@@ -109,6 +109,12 @@ impl Window {
         self.pending.start = self.pending.end;
     }
 
+    /// Turns the first `count` pending bytes into history.
+    #[doc(hidden)]
+    pub fn consume_first(&mut self, count: usize) {
+        self.pending.start = self.pending.end.min(self.pending.start + count);
+    }
+
     /// The bytes.
     pub fn text(&self) -> Text<'_> {
         Text { bytes: &self.bytes, dropped: self.dropped }

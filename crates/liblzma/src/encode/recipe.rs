@@ -77,7 +77,7 @@ fn completed(options: LzmaOptions, documented_memory: u64) -> LzmaOptions {
     let may_shrink = options.level().is_extreme() && options.preset_dictionary().is_empty();
     let smaller = options.clone().with_dictionary_size(options.dictionary_size() - 1);
     let chosen = if may_shrink && !fits(&options) && fits(&smaller) { smaller } else { options };
-    chosen.with_threads(requested_threads())
+    chosen.with_threads(requested_threads()).with_prompt_start()
 }
 
 /// The threads that the user wants in the functions that otherwise start none.

@@ -2,8 +2,8 @@
 
 use lzmakit_lzma_core::{Level, LzmaOptions};
 use lzmakit_lzma2::Lzma2Encoder;
-use lzmakit_stream::Threads;
-use lzmakit_testkit::{Rng, Split, data, encode, oracle};
+use lzmakit_stream::{Encode, Threads};
+use lzmakit_testkit::{Rng, Split, data, encode, for_seeds, oracle};
 
 fn level(number: u32) -> LzmaOptions {
     Level::new(number).unwrap().into()
@@ -21,6 +21,42 @@ fn pack(options: &LzmaOptions, plain: &[u8]) -> Vec<u8> {
     let stream = encode(&mut Lzma2Encoder::new(options).unwrap(), plain, Split::Whole);
     assert!(oracle::decode(&filters(6), &stream).as_deref() == Some(plain));
     stream
+}
+
+/// Lines that differ in a few short words, as in a generated header. Repeats cover most of them.
+fn declarations(rng: &mut Rng, len: usize) -> Vec<u8> {
+    let mut text = String::new();
+    while text.len() < len {
+        let (operation, width) = (rng.pick(&["add", "sub", "mul", "and"]), 8 << rng.within(0..=3));
+        text += &format!(
+            "static inline __attribute__((__always_inline__, __nodebug__, overloadable)) \
+            v{operation}{width}(const void *restrict left, const void *restrict right, size_t n{});\n",
+            rng.within(0..=99)
+        );
+    }
+    text.into_bytes()
+}
+
+#[test]
+fn repetitive_text_is_no_larger_than_in_liblzma() {
+    let plain = declarations(&mut Rng::new(5), 600_000);
+    let theirs = oracle::encode(&filters(6), &plain).len();
+    for number in [6, 9] {
+        let ours = pack(&level(number), &plain).len();
+        assert!(ours <= theirs, "{ours} against {theirs} at level {number}");
+    }
+}
+
+#[test]
+fn what_an_earlier_stream_left_in_the_window_does_not_change_the_bytes() {
+    for_seeds(200, |rng| {
+        let letters: Vec<u8> = data::random(rng, 3000).iter().map(|byte| b'a' + byte % 3).collect();
+        let (options, plain) = (level(rng.pick(&[0, 1, 2, 4])), &letters[..rng.within(1..=2900)]);
+        let mut encoder = Lzma2Encoder::new(&options).unwrap();
+        encode(&mut encoder, &letters, Split::Whole);
+        encoder.reset();
+        assert!(encode(&mut encoder, plain, Split::Whole) == pack(&options, plain));
+    });
 }
 
 #[test]
@@ -73,6 +109,7 @@ fn changes_of_alphabet_strides_and_repeats_give_the_same_bytes_on_any_count_of_t
         &vec![0; 300_000],
         &data::counter(420_000),
         &data::log(rng, 140_000),
+        &declarations(rng, 280_000),
     ];
     let plain: Vec<u8> = parts.into_iter().flatten().copied().collect();
     for number in [0, 1, 3, 4, 6] {

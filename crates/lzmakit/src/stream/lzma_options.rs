@@ -33,6 +33,7 @@ impl LzmaOptions {
     }
 
     fn from_parts(options: crate::LzmaOptions, properties: Properties) -> Self {
+        let options = options.with_prompt_start();
         Self { options, lc: properties.lc(), lp: properties.lp(), pb: properties.pb() }
     }
 

@@ -23,6 +23,9 @@ pub(crate) struct Ladder {
     /// The key length of the rung that finds repeats, and the shortest repeat.
     pub(crate) repeat_key_len: u8,
     pub(crate) min_repeat_len: usize,
+    /// The key lengths of the rungs that rest in a repetitive slice. That saves a tenth of its time,
+    /// and changes its size by about 0.1%.
+    pub(crate) resting: &'static [u8],
 }
 
 const fn rung(key_len: u8, small: u8, large: u8, table_bits: u32, sample_bits: u32) -> RungShape {
@@ -30,7 +33,7 @@ const fn rung(key_len: u8, small: u8, large: u8, table_bits: u32, sample_bits: u
 }
 
 #[rustfmt::skip]
-pub(super) const QUICK: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 48, rungs: &[
+pub(super) const QUICK: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 48, resting: &[], rungs: &[
     //  key  small large bits sample
     rung(  3,   3,   3,  18,  0),
     rung(  4,   4,   4,  19,  0),
@@ -41,7 +44,7 @@ pub(super) const QUICK: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 48
 ]};
 
 #[rustfmt::skip]
-pub(super) const SPARSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 40, rungs: &[
+pub(super) const SPARSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 40, resting: &[3], rungs: &[
     //  key  small large bits sample
     rung(  2,   4,   2,  12,  0),
     rung(  3,   8,   0,  16,  0),
@@ -52,7 +55,7 @@ pub(super) const SPARSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 4
 ]};
 
 #[rustfmt::skip]
-pub(super) const LEAN: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 32, rungs: &[
+pub(super) const LEAN: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 32, resting: &[3, 6], rungs: &[
     //  key  small large bits sample
     rung(  2,   4,   2,  12,  0),
     rung(  3,   8,   0,  16,  0),
@@ -64,7 +67,7 @@ pub(super) const LEAN: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 32,
 ]};
 
 #[rustfmt::skip]
-pub(super) const STANDARD: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 48, rungs: &[
+pub(super) const STANDARD: Ladder = Ladder { repeat_key_len: 24, min_repeat_len: 48, resting: &[3, 6, 11], rungs: &[
     //  key  small large bits sample
     rung(  2,   4,   2,  12,  0),
     rung(  3,   8,   0,  17,  0),
@@ -79,7 +82,7 @@ pub(super) const STANDARD: Ladder = Ladder { repeat_key_len: 24, min_repeat_len:
 ]};
 
 #[rustfmt::skip]
-pub(super) const CLOSE: Ladder = Ladder { repeat_key_len: 28, min_repeat_len: 48, rungs: &[
+pub(super) const CLOSE: Ladder = Ladder { repeat_key_len: 28, min_repeat_len: 48, resting: &[3, 6, 10], rungs: &[
     //  key  small large bits sample
     rung(  2,   4,   2,  14,  0),
     rung(  3,   8,   0,  17,  0),
@@ -95,17 +98,17 @@ pub(super) const CLOSE: Ladder = Ladder { repeat_key_len: 28, min_repeat_len: 48
 ]};
 
 #[rustfmt::skip]
-pub(super) const DENSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 48, rungs: &[
+pub(super) const DENSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 48, resting: &[3, 6, 10, 17], rungs: &[
     //  key  small large bits sample
     rung(  2,   4,   2,  14,  0),
     rung(  3,   8,   0,  18,  0),
     rung(  4,   9,   3,  21,  0),
-    rung(  5,  10,   0,  20,  0),
-    rung(  7,  11,   4,  21,  0),
-    rung(  9,  12,   5,  21,  0),
-    rung( 11,  13,   6,  21,  0),
-    rung( 14,  15,   9,  21,  0),
-    rung( 20,  20,   0,  20,  1),
+    rung(  6,  10,   0,  20,  0),
+    rung(  8,  11,   4,  21,  0),
+    rung( 10,  12,   5,  21,  0),
+    rung( 13,  13,   6,  21,  0),
+    rung( 17,  15,   9,  21,  0),
+    rung( 24,  20,   0,  20,  1),
     rung( 32,  32,  32,  20,  2),
     rung( 48,  48,   0,  19,  2),
     rung(100, 100, 100,  18,  3),
@@ -113,7 +116,7 @@ pub(super) const DENSE: Ladder = Ladder { repeat_key_len: 32, min_repeat_len: 48
 
 /// Most matches in prose are up to twelve bytes long, and there each missing rung costs 0.03%.
 #[rustfmt::skip]
-pub(super) const DENSEST: Ladder = Ladder { repeat_key_len: 128, min_repeat_len: 2048, rungs: &[
+pub(super) const DENSEST: Ladder = Ladder { repeat_key_len: 128, min_repeat_len: 2048, resting: &[], rungs: &[
     //  key  small large bits sample
     rung(  2,   2,   2,  16,  0),
     rung(  3,   3,   3,  18,  0),

@@ -67,6 +67,7 @@ pub struct LzmaOptions {
     threads: Threads,
     pub(crate) shared_cores: Option<Cores>,
     pub(crate) task_observer: Option<fn(Task)>,
+    pub(crate) is_prompt: bool,
     memory_limit: u64,
 }
 
@@ -90,6 +91,7 @@ impl LzmaOptions {
             threads: Threads::ONE,
             shared_cores: None,
             task_observer: None,
+            is_prompt: false,
             memory_limit: u64::MAX,
         }
     }
@@ -119,6 +121,7 @@ impl LzmaOptions {
     }
 
     /// Sets the length, from 2 to 273, at which a match is taken without weighing others.
+    /// [`Mode::Fast`] always weighs the same few, and passes this only to a hash chain or a tree.
     #[must_use]
     pub fn with_nice_len(self, len: u32) -> Self {
         Self { nice_len: Some(len), ..self }
@@ -163,6 +166,13 @@ impl LzmaOptions {
     #[must_use]
     pub fn with_task_observer(self, observer: fn(Task)) -> Self {
         Self { task_observer: Some(observer), ..self }
+    }
+
+    /// Starts encoding at once, as liblzma does, and not after one dictionary of input.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_prompt_start(self) -> Self {
+        Self { is_prompt: true, ..self }
     }
 
     /// The level that these options started from.

@@ -24,6 +24,8 @@ const MIN_SLICES_PER_THREAD: usize = 16;
 const MAX_BATCH_SLICES: usize = 96;
 /// The direct table holds too little of a larger dictionary.
 const MAX_DIRECT_DICTIONARY: u32 = 2 << 20;
+/// A larger dictionary does not make an encoder wait for more input.
+const MAX_OPENING: u32 = 64 << 20;
 /// A chunk that turns out not to shrink is copied from the window.
 const MIN_HISTORY: u32 = 128 << 10;
 
@@ -40,6 +42,9 @@ pub(crate) struct Plan {
     pub(crate) method: Method,
     pub(crate) parse: Parse,
     pub(crate) nice_len: usize,
+    /// How much of a stream is gathered before any is encoded. A ladder's tables grow with the input,
+    /// and knowing its length from the start saves 0.2% at level 6 and 0.5% at level 9.
+    pub(crate) opening_len: u32,
     pub(crate) slice_len: usize,
     pub(crate) lag: usize,
     pub(crate) threads: usize,
@@ -67,6 +72,7 @@ impl Plan {
         }
         let nice_len = options.nice_len.map_or(MAX_LEN, |len| len as usize);
         let method = method(options, &preset, nice_len);
+        let waits = !options.is_prompt && matches!(&method, Method::Ladder(it) if !it.is_empty());
         // Each slice costs a few hundred bytes for starting from an older model, and long ones cost
         // memory.
         let share: usize = 1 << (options.dictionary_size() / 32).ilog2();
@@ -94,6 +100,7 @@ impl Plan {
             method,
             parse: preset.parse,
             nice_len,
+            opening_len: if waits { options.dictionary_size().min(MAX_OPENING) } else { 0 },
             slice_len,
             lag,
             threads,
@@ -133,7 +140,7 @@ impl Plan {
         self.dictionary_size.max(MIN_HISTORY) + Finder::LAG
     }
 
-    /// How much input is gathered before any is encoded.
+    /// How much input is encoded at a time.
     pub(crate) fn batch_len(&self) -> usize {
         let threads = self.threads.min(self.threads_per_block().max(2));
         let slices =
@@ -221,6 +228,9 @@ fn ladder(preset: &Preset, dictionary_size: u32) -> Method {
             .growing_with_input();
         if key_len == ladder.repeat_key_len {
             rung = rung.finding_repeats(ladder.min_repeat_len);
+        }
+        if ladder.resting.contains(&key_len) {
+            rung = rung.resting_among_repeats();
         }
         // In random-looking data, such as an archive of compressed files, the sampled rungs find
         // duplicate files, and one more rung finds the headers between the files.

@@ -7,7 +7,7 @@ use super::options::Mode;
 /// A parser and its settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Parse {
-    /// The lazy parser with a hash table of its own, and no finder.
+    /// The lazy parser with hash tables of its own, and no finder.
     Direct(DirectEffort),
     /// The lazy parser over a finder's candidates.
     Lazy,
@@ -21,21 +21,13 @@ impl Parse {
     }
 }
 
-/// How much the lazy parser remembers in its own table.
+/// How much the lazy parser remembers in its own tables.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct DirectEffort {
-    /// The table has `1 << table_bits` entries.
-    pub(crate) table_bits: u32,
-    /// Inside a copy, one key in this many is entered.
-    pub(crate) step: usize,
-}
-
-impl DirectEffort {
-    /// The table's size where literals are dear. Every short match counts there, and most keys are
-    /// new.
-    pub(crate) const fn max_table_bits(self) -> u32 {
-        self.table_bits + 2
-    }
+    /// The table for each key length has `1 << table_bits` entries.
+    pub(crate) table_bits: [u32; 3],
+    /// The same where literals are dear. Every short match counts there, and most keys are new.
+    pub(crate) max_table_bits: [u32; 3],
 }
 
 /// How much the optimal parser looks at.
@@ -53,6 +45,19 @@ pub(crate) struct Effort {
     pub(crate) measures_threes: bool,
 }
 
+impl Effort {
+    /// The effort for a slice that is mostly long repeats, where xz is at its fastest. What it leaves
+    /// out gains nothing there.
+    pub(crate) fn among_repeats(self) -> Self {
+        Self {
+            slack_bits: self.slack_bits.max(0),
+            cover_len: 4,
+            row_gap: 2,
+            measures_threes: false,
+        }
+    }
+}
+
 /// Which values of `lc`, `lp` and `pb` are tried, and on how much of the data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PropertySearch {
@@ -66,15 +71,21 @@ pub(crate) struct PropertySearch {
 }
 
 /// No more literal tables than the default has, which is what small decoders are built for. Twice
-/// as many samples made no file of the benchmark smaller.
+/// as many samples save 0.04%, and take 3% of the time at level 0.
 const QUICK_SEARCH: PropertySearch = PropertySearch {
     literal_bits: &[(3, 0), (2, 1), (1, 2)],
     pos_bits: &[2, 0, 1],
-    one_in_first: 8,
-    one_in: 32,
+    one_in_first: 16,
+    one_in: 64,
 };
 
-const NORMAL_SEARCH: PropertySearch = PropertySearch { one_in_first: 1, one_in: 8, ..QUICK_SEARCH };
+/// It adds the values for records of eight and sixteen bytes, which save 0.5% on ARM64 libraries.
+const NORMAL_SEARCH: PropertySearch = PropertySearch {
+    literal_bits: &[(3, 0), (2, 1), (1, 2), (0, 3)],
+    pos_bits: &[2, 0, 1, 3, 4],
+    one_in_first: 2,
+    one_in: 16,
+};
 
 pub(crate) const THOROUGH_SEARCH: PropertySearch = PropertySearch {
     literal_bits: &[(3, 0), (4, 0), (2, 0), (0, 0), (3, 1), (1, 1), (2, 2), (0, 2), (1, 3)],
@@ -91,8 +102,8 @@ pub(crate) struct Preset {
     pub(crate) property_search: PropertySearch,
 }
 
-const fn direct(table_bits: u32, step: usize) -> Preset {
-    Preset { parse: Parse::Direct(DirectEffort { table_bits, step }), ..LAZY }
+const fn direct(table_bits: [u32; 3], max_table_bits: [u32; 3]) -> Preset {
+    Preset { parse: Parse::Direct(DirectEffort { table_bits, max_table_bits }), ..LAZY }
 }
 
 const LAZY: Preset = Preset { parse: Parse::Lazy, ladder: QUICK, property_search: QUICK_SEARCH };
@@ -111,9 +122,9 @@ const fn optimal(
 /// By level. Levels 2 and 3 differ only in their dictionary.
 #[rustfmt::skip]
 const PRESETS: [Preset; 10] = [
-    //     table_bits  step
-    direct(17,         4),
-    direct(19,         2),
+    //     table_bits    max_table_bits
+    direct([16, 16, 14], [18, 18, 16]),
+    direct([18, 18, 16], [20, 18, 16]),
     LAZY,
     LAZY,
     //      ladder    slack_bits  cover_len  row_gap  measures_threes

@@ -76,7 +76,7 @@ impl Coder {
         packet: Packet,
     ) {
         if !self.is_literal(packet) {
-            return self.copy(sink, index, packet.len(), packet.distance());
+            return self.copy(sink, index, packet);
         }
         let match_byte = self.match_byte(bytes, index);
         self.literal_flag(sink, index);
@@ -85,7 +85,7 @@ impl Coder {
     }
 
     pub(crate) fn end_marker(&mut self, sink: &mut impl BitSink, index: usize) {
-        self.copy(sink, index, MIN_LEN, Distance::END_MARKER);
+        self.copy(sink, index, Packet::copy(MIN_LEN, Distance::END_MARKER));
     }
 
     #[inline(always)]
@@ -98,25 +98,21 @@ impl Coder {
     }
 
     #[inline(always)]
-    pub(crate) fn copy(
-        &mut self,
-        sink: &mut impl BitSink,
-        index: usize,
-        len: usize,
-        distance: Distance,
-    ) {
+    pub(crate) fn copy(&mut self, sink: &mut impl BitSink, index: usize, packet: Packet) {
+        let (len, distance) = (packet.len(), packet.distance());
         let pos_state = self.properties.pos_state(index);
         let (model, state, reps) = (&mut self.model, self.state.index(), self.reps);
-        let is_rep = reps.contains(distance);
+        let is_rep = packet.is_rep(reps);
         sink.bit(&mut model.is_match[state][pos_state], true);
         sink.bit(&mut model.is_rep[state], is_rep);
-        self.reps = reps.after(distance);
         if !is_rep {
+            self.reps = reps.after_match(distance);
             length(sink, &mut model.match_length, pos_state, len);
             new_distance(sink, model, len, distance);
             self.state = self.state.after_match();
             return;
         }
+        self.reps = reps.after(distance);
         sink.bit(&mut model.is_rep0[state], distance != reps.0[0]);
         if distance == reps.0[0] {
             sink.bit(&mut model.is_rep0_long[state][pos_state], len > 1);

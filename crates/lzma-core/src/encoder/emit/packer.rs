@@ -5,7 +5,7 @@ use core::ops::Range;
 
 use lzmakit_arch::{Kernel, Simd, dispatch};
 use lzmakit_matchfinder::Text;
-use lzmakit_rangecoder::RangeEncoder;
+use lzmakit_rangecoder::{Predictable, RangeEncoder};
 
 use super::coder::Coder;
 use super::packet::{Packet, Parsed};
@@ -73,12 +73,19 @@ pub struct Packer {
     encoder: RangeEncoder,
     /// The count of input bytes in the run.
     unpacked_len: u64,
+    /// Whether the last packets took under two bits each, as those of a counter do.
+    is_predictable: bool,
 }
 
 impl Packer {
     /// A packer whose model has to be [`reset`](Self::reset_model) before use.
     pub fn new() -> Self {
-        Self { coder: Coder::new(), encoder: RangeEncoder::new(), unpacked_len: 0 }
+        Self {
+            coder: Coder::new(),
+            encoder: RangeEncoder::new(),
+            unpacked_len: 0,
+            is_predictable: false,
+        }
     }
 
     /// Starts the model afresh.
@@ -111,7 +118,13 @@ impl Packer {
             .map_or(slice.rest.end, |incompressible| incompressible.start);
         let end = start + room.min((parsed_end - start) as u64) as usize;
         let full = max_packed.saturating_sub(MAX_PACKET_BYTES - 1);
-        dispatch!(Pack { packer: self, slice, end, full });
+        let (packet_count, packed_len) = (slice.packets.len(), self.packed_len());
+        match self.is_predictable {
+            true => dispatch!(Pack::<true> { packer: self, slice, end, full }),
+            false => dispatch!(Pack::<false> { packer: self, slice, end, full }),
+        }
+        self.is_predictable =
+            4 * (self.packed_len() - packed_len) < packet_count - slice.packets.len();
         self.unpacked_len += (slice.rest.start - start) as u64;
         match slice.incompressible.first() {
             _ if slice.rest.start < parsed_end => Stop::Full,
@@ -204,14 +217,14 @@ impl Default for Packer {
 }
 
 /// Codes the packets that start before the index `end`, while the run is shorter than `full`.
-struct Pack<'a, 'b> {
+struct Pack<'a, 'b, const IS_PREDICTABLE: bool> {
     packer: &'a mut Packer,
     slice: &'a mut Slice<'b>,
     end: usize,
     full: usize,
 }
 
-impl Kernel for Pack<'_, '_> {
+impl<const IS_PREDICTABLE: bool> Kernel for Pack<'_, '_, IS_PREDICTABLE> {
     type Output = ();
     const USES_VECTORS: bool = false;
 
@@ -222,7 +235,10 @@ impl Kernel for Pack<'_, '_> {
         let (bytes, mut index, mut packets) = (slice.text.bytes(), slice.rest.start, slice.packets);
         while index < end && writer.finished_len() < full {
             let Some(&packet) = packets.split_off_first() else { break };
-            coder.packet(&mut writer, bytes, index, packet);
+            match IS_PREDICTABLE {
+                true => coder.packet(&mut Predictable(writer.burst()), bytes, index, packet),
+                false => coder.packet(&mut writer.burst(), bytes, index, packet),
+            }
             index += packet.len();
         }
         (slice.rest.start, slice.packets) = (index, packets);

@@ -67,6 +67,12 @@ impl Reps {
         copies.fold(Self::INITIAL, |reps, copy| reps.after(copy.distance()))
     }
 
+    /// The reps after a match, which pushes the oldest out.
+    #[inline(always)]
+    pub(crate) const fn after_match(self, distance: Distance) -> Self {
+        Self([distance, self.0[0], self.0[1], self.0[2]])
+    }
+
     /// The reps after a copy from `distance`: it moves to the front, or pushes the oldest out.
     #[inline(always)]
     pub(crate) fn after(self, distance: Distance) -> Self {
@@ -83,23 +89,46 @@ impl Reps {
     }
 }
 
-/// One step of a parse. It holds a plain distance and says nothing of reps: the coder finds those
-/// against its own history, which the parser of a slice cannot know.
+/// How a copy's distance is coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u16)]
+pub(crate) enum Spelling {
+    RepIfPossible,
+    /// In full, even if it is a rep. In a table of numbers a common distance can cost less that way,
+    /// and it leaves the reps in another order. That saves up to 2%.
+    Match,
+}
+
+/// One step of a parse. It holds a plain distance, and the coder finds the reps against its own
+/// history, which the parser of a slice cannot know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Packet {
-    len: u32,
+    len: u16,
+    spelling: Spelling,
     /// Zero for bytes that are not copied.
     distance: u32,
 }
 
 impl Packet {
-    pub(crate) const LITERAL: Self = Self { len: 1, distance: 0 };
+    pub(crate) const LITERAL: Self =
+        Self { len: 1, spelling: Spelling::RepIfPossible, distance: 0 };
 
     /// A copy. One of a single byte is coded as a short rep if its distance is the last one, and
     /// as a literal if not.
     #[inline(always)]
     pub(crate) const fn copy(len: usize, distance: Distance) -> Self {
-        Self { len: len as u32, distance: distance.0 }
+        Self { len: len as u16, spelling: Spelling::RepIfPossible, distance: distance.0 }
+    }
+
+    #[inline(always)]
+    pub(crate) const fn with_spelling(self, spelling: Spelling) -> Self {
+        Self { spelling, ..self }
+    }
+
+    /// Whether this copy is coded as one of `reps`.
+    #[inline(always)]
+    pub(crate) fn is_rep(self, reps: Reps) -> bool {
+        reps.contains(self.distance()) & (self.spelling == Spelling::RepIfPossible)
     }
 
     #[inline(always)]

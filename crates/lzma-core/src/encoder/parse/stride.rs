@@ -27,6 +27,9 @@ const MAX_STRIDE: u32 = 1 << 20;
 /// That allows one differing byte in a record of four.
 const MIN_EQUAL: u32 = 48;
 
+/// Only this many strides are tried, the farthest ones.
+const MAX_ATTEMPTS: usize = 4;
+
 /// A stride that codes a sample in no more bits than a parser did.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Stride {
@@ -172,6 +175,7 @@ impl Kernel for FindStrides<'_> {
                 *best = (equal, Some(Distance(distance)));
             }
         }
-        best.into_iter().filter_map(|(_, stride)| stride).collect()
+        let strides: Vec<_> = best.into_iter().filter_map(|(_, stride)| stride).collect();
+        strides[strides.len().saturating_sub(MAX_ATTEMPTS)..].into()
     }
 }

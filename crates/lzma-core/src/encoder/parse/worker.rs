@@ -16,6 +16,11 @@ use crate::encoder::config::{Parse, Plan};
 use crate::encoder::emit::{Coder, Packet, Parsed, Reps};
 use crate::encoder::price::PriceModel;
 
+/// The count of a stride's packets that the price model is trained on where the parser takes over.
+const STRIDE_TRAINING: usize = 2048;
+/// The count of bytes between the end of one stride and the next sample.
+const STRIDE_PAUSE: usize = 16 << 10;
+
 /// What one thread needs to take a slice from candidates to packets.
 #[derive(Debug, Default)]
 pub(crate) struct Worker {
@@ -70,7 +75,7 @@ impl Worker {
         parsed.incompressible.clear();
         parsed.packets.clear();
         let len = parsed.range.len();
-        make_room(&mut parsed.packets, len)?;
+        make_room(&mut parsed.packets, len + lazy::MAX_STEP_PACKETS)?;
         if let Some(parser) = direct {
             return self.parse_directly(plan, text, parser, parsed);
         }
@@ -107,14 +112,9 @@ impl Worker {
                     self.price_model.train_on(text, start, added);
                 }
             }
-            // One sample in a slice, and only ahead of any long match.
-            if start <= range.start + 1
-                && let Some(sample) = Stride::sample_in(text, start..stored.start)
-            {
-                if start < sample.start {
-                    self.run_parser(plan, text, start..sample.start, packets);
-                }
-                start = self.parse_sample(plan, text, sample, packets);
+            // Strides are tried only at the start of a slice, and so ahead of any long match.
+            if start <= range.start + 1 {
+                start = self.try_strides(plan, text, start..stored.start, packets);
             }
             if start < stored.start {
                 self.run_parser(plan, text, start..stored.start, packets);
@@ -150,27 +150,39 @@ impl Worker {
         Ok(())
     }
 
-    /// Parses `sample`. If a stride codes it in no more bits, the
-    /// parser goes on as if it had chosen that. Returns the index at which the sample ends.
-    fn parse_sample(
+    /// Parses a sample from the front of `indices`. If a stride codes it in no more bits, that is
+    /// used for as long as it works. Returns the index at which the packets end.
+    fn try_strides(
         &mut self,
         plan: &Plan,
         text: Text<'_>,
-        sample: Range<usize>,
+        mut indices: Range<usize>,
         packets: &mut Vec<Packet>,
     ) -> usize {
-        let first = packets.len();
-        self.run_parser(plan, text, sample.clone(), packets);
-        let Some(stride) = Stride::find(plan, text, sample.clone(), &packets[first..]) else {
-            return sample.end;
-        };
-        packets.truncate(first);
-        let end = stride.parse(text, sample, packets);
-        if plan.parse.needs_model() {
-            self.price_model.start_from(None, self.price_model.coder.properties);
-            self.price_model.train_on(text, end, &packets[first..]);
+        let mut pause = 0;
+        while let Some(sample) = Stride::sample_in(text, indices.start + pause..indices.end) {
+            if indices.start < sample.start {
+                self.run_parser(plan, text, indices.start..sample.start, packets);
+            }
+            let first = packets.len();
+            self.run_parser(plan, text, sample.clone(), packets);
+            let Some(stride) = Stride::find(plan, text, sample.clone(), &packets[first..]) else {
+                return sample.end;
+            };
+            packets.truncate(first);
+            // Early in a stream, a better stride soon comes within reach.
+            let ahead = (7 * text.position(sample.start)).min((indices.end - sample.start) as u64);
+            let limit = sample.start + ahead as usize;
+            indices.start = stride.parse(text, sample.start..limit, packets);
+            if plan.parse.needs_model() && !indices.is_empty() {
+                let latest = first.max(packets.len().saturating_sub(STRIDE_TRAINING));
+                self.price_model.start_from(None, self.price_model.coder.properties);
+                self.price_model.train_on(text, indices.start, &packets[latest..]);
+            }
+            // The records have changed. A stride for the new ones needs some of them behind it.
+            pause = if indices.start < limit { STRIDE_PAUSE } else { 0 };
         }
-        end
+        indices.start
     }
 
     fn run_parser(

@@ -7,6 +7,7 @@ use lzmakit_matchfinder::{Finder, OutOfMemory, Window};
 use lzmakit_stream::{Encode, Error, ErrorKind, Flush, Outbox, Result, Status, Step};
 
 use super::coding_stage::CodingStage;
+use super::sizing::Sizing;
 use super::snapshots::ModelSnapshots;
 use crate::encoder::config::{LzmaOptions, Plan, Task};
 use crate::encoder::emit::{OutputFormat, Parsed};
@@ -85,7 +86,10 @@ impl<F: OutputFormat> Engine<F> {
 
     /// Ends the slice being gathered, and passes it on.
     pub(crate) fn encode_gathered(&mut self) -> Result<()> {
-        self.encode_pending().map_err(out_of_memory)
+        while !self.window.pending().is_empty() {
+            self.encode_batch().map_err(out_of_memory)?;
+        }
+        Ok(())
     }
 
     /// Takes one step, which encodes at most one batch of slices. Returns the count of
@@ -106,11 +110,16 @@ impl<F: OutputFormat> Engine<F> {
                 return Ok((0, Some(Status::Done)));
             }
             Progress::Flushed(_) => self.progress = Progress::Running,
+            Progress::Running
+                if self.is_batch_due(if input.is_empty() { flush } else { Flush::None }) =>
+            {
+                self.encode_batch().map_err(out_of_memory)?;
+            }
             Progress::Running if !input.is_empty() => {
                 return Ok((self.gather(input).map_err(out_of_memory)?, None));
             }
             Progress::Running if flush == Flush::None => return Ok((0, Some(Status::NeedsInput))),
-            Progress::Running => self.flush(flush).map_err(out_of_memory)?,
+            Progress::Running => self.flush(flush),
         }
         Ok((0, None))
     }
@@ -143,19 +152,32 @@ impl<F: OutputFormat> Engine<F> {
         self.coding_stage.forget_history(&self.plan);
     }
 
+    /// How much more input is gathered before the stream's first batch is encoded.
+    fn opening_left(&self) -> usize {
+        let gathered = self.window.text().position(self.window.pending().end);
+        u64::from(self.plan.opening_len).saturating_sub(gathered) as usize
+    }
+
+    fn is_batch_due(&self, flush: Flush) -> bool {
+        let pending = self.window.pending().len();
+        let is_full = pending >= self.plan.batch_len() && self.opening_left() == 0;
+        is_full || (pending > 0 && Self::takes_effect(flush))
+    }
+
+    fn takes_effect(flush: Flush) -> bool {
+        flush == Flush::Finish || (F::CHUNKED && flush != Flush::None)
+    }
+
     fn gather(&mut self, input: &[u8]) -> core::result::Result<usize, OutOfMemory> {
-        let room = self.plan.batch_len() - self.window.pending().len();
-        let count = input.len().min(room);
+        let room = self.plan.batch_len().saturating_sub(self.window.pending().len());
+        let count = input.len().min(room.max(self.opening_left()));
         self.window.append(&input[..count])?;
-        if count == room {
-            self.encode_pending()?;
-        }
         Ok(count)
     }
 
-    fn flush(&mut self, flush: Flush) -> core::result::Result<(), OutOfMemory> {
-        if F::CHUNKED || flush == Flush::Finish {
-            self.encode_pending()?;
+    /// Completes `flush`, once no batch is due.
+    fn flush(&mut self, flush: Flush) {
+        if Self::takes_effect(flush) {
             self.coding_stage.flush(
                 self.window.text(),
                 self.window.pending().end,
@@ -168,10 +190,9 @@ impl<F: OutputFormat> Engine<F> {
             }
         }
         self.progress = Progress::Flushed(flush);
-        Ok(())
     }
 
-    fn encode_pending(&mut self) -> core::result::Result<(), OutOfMemory> {
+    fn encode_batch(&mut self) -> core::result::Result<(), OutOfMemory> {
         let Self { plan, window, finder, worker, parsed, coding_stage, snapshots, outbox, .. } =
             self;
         let (text, output) = (window.text(), outbox.buffer());
@@ -181,14 +202,17 @@ impl<F: OutputFormat> Engine<F> {
                 trial::best_properties(&pending[..pending.len().min(plan.trial_len)])?;
             coding_stage.forget_history(plan);
         }
-        let slices = slices(window.pending(), plan.slice_len);
-        make_room(output, Plan::output_len(window.pending().len()))?;
+        let Range { start, end } = window.pending();
+        let (sizing, len) = (Sizing::new(plan, text, end), plan.batch_len().min(end - start));
+        finder.size_for(sizing.table_lens);
+        let slices = slices(start..start + len, sizing.slice_len);
+        make_room(output, Plan::output_len(len))?;
         let _busy = plan.cores.occupy();
         #[cfg(feature = "threads")]
         if plan.threads > 1 && slices.len() > 1 {
             let batch = super::scheduler::Batch { plan, text, slices: slices.collect() };
             batch.run((finder, self.direct.as_mut()), worker, (coding_stage, output), snapshots)?;
-            window.consume();
+            window.consume_first(len);
             return Ok(());
         }
         let finished = |task| self.task_observer.map_or((), |observer| observer(task));
@@ -207,7 +231,7 @@ impl<F: OutputFormat> Engine<F> {
             snapshots.record(coding_stage.model());
             finished(Task::Code);
         }
-        window.consume();
+        window.consume_first(len);
         Ok(())
     }
 }

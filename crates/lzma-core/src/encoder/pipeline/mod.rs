@@ -5,6 +5,7 @@ mod engine;
 mod memory;
 #[cfg(feature = "threads")]
 mod scheduler;
+mod sizing;
 mod snapshots;
 
 pub use engine::Engine;

@@ -103,7 +103,7 @@ impl PriceModel {
             if forecast.is_literal(packet) {
                 forecast.literal_flag(&mut Trainer, index);
             } else {
-                forecast.copy(&mut Trainer, index, packet.len(), packet.distance());
+                forecast.copy(&mut Trainer, index, packet);
             }
             index += packet.len();
         }

@@ -26,7 +26,7 @@ const SAMPLE: usize = 128;
 /// than coding the slice.
 const MIN_PACKETS: usize = 40 * SAMPLE;
 
-/// Until this many packets are seen, at least one sample in 16 is tried. With fewer, the trials
+/// Until this many packets are seen, at least one sample in 32 is tried. With fewer, the trials
 /// learn too slowly to notice a change in a short input.
 const EARLY_PACKETS: u64 = 200_000;
 
@@ -117,7 +117,7 @@ impl PropertySelector {
     pub(crate) fn choose(&mut self, text: Text<'_>, parsed: &Parsed) -> Properties {
         let (one_in, bar) = match self.seen {
             0 => (self.property_search.one_in_first, FIRST_SWITCH_MARGIN_BITS),
-            1..EARLY_PACKETS => (self.property_search.one_in.min(16), SWITCH_MARGIN_BITS),
+            1..EARLY_PACKETS => (self.property_search.one_in.min(32), SWITCH_MARGIN_BITS),
             _ => (self.property_search.one_in, SWITCH_MARGIN_BITS),
         };
         if self.pos_states.trials.is_empty() && parsed.packets.len() < MIN_PACKETS {
@@ -216,7 +216,7 @@ impl Kernel for CodeSamples<'_> {
                     if is_literal {
                         model.literal_flag(&mut sink, index);
                     } else {
-                        model.copy(&mut sink, index, packet.len(), packet.distance());
+                        model.copy(&mut sink, index, packet);
                     }
                     *meter += u64::from(sink.0.0);
                 }

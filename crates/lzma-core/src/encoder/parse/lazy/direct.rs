@@ -1,10 +1,10 @@
-//! The lazy parser with a hash table of its own, for the fastest levels.
+//! The lazy parser with hash tables of its own, for the fastest levels.
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
-use lzmakit_matchfinder::{DirectTable, Text};
+use lzmakit_arch::{Kernel, OutOfMemory, Portable, Simd, dispatch};
+use lzmakit_matchfinder::{DirectTables, Text};
 
 use super::costs::Costs;
 use super::source::Direct;
@@ -13,17 +13,15 @@ use crate::encoder::config::{DirectEffort, Parse, Plan};
 use crate::encoder::emit::{Packet, Reps};
 use crate::encoder::parse::stride::Stride;
 
-/// The most bytes between two trials of strides. At this interval they take about a tenth of the
+/// The most bytes between two trials of strides. At this interval they take under a tenth of the
 /// time on a counter.
-const STRIDE_TRIAL_INTERVAL: u64 = 512 << 10;
-/// A table of this many bits is 512 KiB, and shares the second cache with the window.
-const CACHED_TABLE_BITS: u32 = 17;
+const STRIDE_TRIAL_INTERVAL: u64 = 1 << 20;
 
 /// It must see the slices in order.
 #[derive(Debug)]
 pub(crate) struct DirectParser {
     effort: DirectEffort,
-    table: DirectTable,
+    tables: DirectTables,
     costs: Costs,
     reps: Reps,
     /// The stride that the data has at present, if any.
@@ -38,7 +36,7 @@ impl DirectParser {
         let Parse::Direct(effort) = plan.parse else { return None };
         Some(Self {
             effort,
-            table: DirectTable::new(effort.max_table_bits(), plan.dictionary_size),
+            tables: DirectTables::new(effort.max_table_bits, plan.dictionary_size),
             costs: Costs::new(),
             reps: Reps::INITIAL,
             stride: None,
@@ -49,12 +47,12 @@ impl DirectParser {
     /// The most memory that the parser for `plan` uses, in bytes.
     pub(crate) fn memory_usage(plan: &Plan) -> u64 {
         let Parse::Direct(effort) = plan.parse else { return 0 };
-        DirectTable::memory_usage(effort.max_table_bits())
+        DirectTables::memory_usage(effort.max_table_bits)
     }
 
     /// Forgets the stream.
     pub(crate) fn reset(&mut self) {
-        self.table.reset();
+        self.tables.reset();
         (self.costs, self.reps) = (Costs::new(), Reps::INITIAL);
         (self.stride, self.next_stride_trial) = (None, 0);
     }
@@ -67,13 +65,12 @@ impl DirectParser {
         Range { start, end }: Range<usize>,
         entered_end: usize,
     ) -> Result<(), OutOfMemory> {
-        let Self { effort, table, costs, .. } = self;
+        let Self { effort, tables, costs, .. } = self;
         let bits =
-            if costs.are_literals_dear() { effort.max_table_bits() } else { effort.table_bits };
-        table.make_room(text.position(end), bits)?;
-        let unfinished = text.position(start).min(DirectTable::MAX_KEY_LEN as u64 - 1) as usize;
-        let mut lookup = table.lookup(text, end);
-        (start - unfinished..entered_end).for_each(|index| lookup.enter(index));
+            if costs.are_literals_dear() { effort.max_table_bits } else { effort.table_bits };
+        tables.make_room(text.position(end), bits)?;
+        let unfinished = text.position(start).min(DirectTables::MAX_KEY_LEN as u64 - 1) as usize;
+        tables.lookup(Portable, text, end).enter_all(start - unfinished..entered_end);
         Ok(())
     }
 
@@ -85,16 +82,16 @@ impl DirectParser {
         mut indices: Range<usize>,
         packets: &mut Vec<Packet>,
     ) {
-        let (nice_len, position) = (plan.nice_len, text.position(indices.start));
+        let position = text.position(indices.start);
         if position >= self.next_stride_trial
             && let Some(sample) = Stride::sample_in(text, indices.clone())
         {
-            self.search(text, indices.start..sample.start, nice_len, packets);
+            self.search(text, indices.start..sample.start, packets);
             let first = packets.len();
-            self.search(text, sample.clone(), nice_len, packets);
+            self.search(text, sample.clone(), packets);
             self.stride = Stride::find(plan, text, sample.clone(), &packets[first..]);
             // Early in a stream, a better stride soon comes within reach.
-            self.next_stride_trial = position + STRIDE_TRIAL_INTERVAL.min(position);
+            self.next_stride_trial = position + STRIDE_TRIAL_INTERVAL.min(7 * position);
             indices.start = sample.end;
         }
         // A stride needs no search at all, so it is used for as long as it works.
@@ -104,17 +101,11 @@ impl DirectParser {
                 (self.stride, self.next_stride_trial) = (None, 0);
             }
         }
-        self.search(text, indices, nice_len, packets);
+        self.search(text, indices, packets);
     }
 
-    fn search(
-        &mut self,
-        text: Text<'_>,
-        indices: Range<usize>,
-        nice_len: usize,
-        packets: &mut Vec<Packet>,
-    ) {
-        dispatch!(ParseDirect { parser: self, text, indices, nice_len, packets });
+    fn search(&mut self, text: Text<'_>, indices: Range<usize>, packets: &mut Vec<Packet>) {
+        dispatch!(ParseDirect { parser: self, text, indices, packets });
     }
 }
 
@@ -122,7 +113,6 @@ struct ParseDirect<'a> {
     parser: &'a mut DirectParser,
     text: Text<'a>,
     indices: Range<usize>,
-    nice_len: usize,
     packets: &'a mut Vec<Packet>,
 }
 
@@ -131,11 +121,9 @@ impl Kernel for ParseDirect<'_> {
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
-        let Self { parser, text, indices, nice_len, packets } = self;
-        let DirectParser { effort, table, costs, reps, .. } = parser;
-        let prefetches = table.bits() > CACHED_TABLE_BITS && costs.are_packets_short();
-        let source =
-            Direct { lookup: table.lookup(text, indices.end), step: effort.step, prefetches };
-        *reps = Walk { simd, source, text, costs, indices, nice_len }.run(*reps, packets);
+        let Self { parser: DirectParser { tables, costs, reps, .. }, text, indices, packets } =
+            self;
+        let source = Direct(tables.lookup(simd, text, indices.end));
+        *reps = Walk { simd, text, costs, indices }.run(source, *reps, packets);
     }
 }

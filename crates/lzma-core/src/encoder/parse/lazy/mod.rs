@@ -3,8 +3,10 @@
 //! It does not use the coder's model. A copy is rated by its *gain*: roughly what its bytes would
 //! cost otherwise, less what it costs itself.
 
+mod choice;
 mod costs;
 mod direct;
+mod lookahead;
 mod source;
 mod walk;
 
@@ -15,6 +17,7 @@ use lzmakit_arch::{Kernel, Simd, dispatch};
 use self::costs::Costs;
 pub(crate) use self::direct::DirectParser;
 use self::source::Rows;
+pub(super) use self::walk::MAX_STEP_PACKETS;
 use self::walk::Walk;
 use super::stretch::Stretch;
 use crate::encoder::emit::Packet;
@@ -38,28 +41,23 @@ impl Parser {
     /// Appends the packets of `stretch`.
     pub(super) fn parse(&mut self, stretch: Stretch<'_>, packets: &mut Vec<Packet>) {
         let costs = &mut self.0;
-        match stretch.candidates.rows() {
-            ..=6 => dispatch!(ParseRows::<6> { stretch, costs, packets }),
-            _ => dispatch!(ParseRows::<8> { stretch, costs, packets }),
-        }
+        dispatch!(ParseRows { stretch, costs, packets });
     }
 }
 
-struct ParseRows<'a, const ROWS: usize> {
+struct ParseRows<'a> {
     stretch: Stretch<'a>,
     costs: &'a mut Costs,
     packets: &'a mut Vec<Packet>,
 }
 
-impl<const ROWS: usize> Kernel for ParseRows<'_, ROWS> {
+impl Kernel for ParseRows<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run(self, simd: impl Simd) {
         let Self { stretch, costs, packets } = self;
-        let Stretch { text, start, end, reps, plan, .. } = stretch;
-        let source = Rows::<ROWS>::new(stretch);
-        Walk { simd, source, text, costs, indices: start..end, nice_len: plan.nice_len }
-            .run(reps, packets);
+        let Stretch { text, start, end, reps, .. } = stretch;
+        Walk { simd, text, costs, indices: start..end }.run(Rows(stretch), reps, packets);
     }
 }

@@ -1,102 +1,117 @@
 //! The lazy parser's loop.
+//!
+//! Each step finds the next position where a copy can start, and chooses among the copies there and
+//! just after. Neither can be predicted, so both are done with masks and not with branches.
 
 use alloc::vec::Vec;
-use core::hint::select_unpredictable;
+use core::hint::{black_box, select_unpredictable};
 use core::ops::Range;
 
 use lzmakit_arch::Simd;
 use lzmakit_matchfinder::Text;
 
-use super::costs::{Cost, Costs, SHORT_REP};
+use super::choice::Choice;
+use super::costs::{Cost, Costs, DELAYS};
+use super::lookahead::{Lookahead, VIEW};
 use super::source::Source;
 use crate::encoder::emit::{Distance, Packet, Reps};
-use crate::encoder::parse::stretch::usable_reps;
 use crate::model::MAX_LEN;
 
-/// The most literals that are spent to keep the last distance.
-/// Six made logs and tables larger.
+/// A step looks for a start among this many positions.
+const SPAN: usize = 8;
+/// The bytes that one comparison covers.
+const COMPARED: usize = 32;
+/// The most literals that are spent to keep the last distance. Six made logs and tables larger.
 const MAX_GAP: usize = 3;
+/// The most packets that a step appends. It writes all of them, and then drops some.
+pub(in crate::encoder::parse) const MAX_STEP_PACKETS: usize = SPAN + MAX_GAP + 1;
 
-/// After this many literals in a row, positions are skipped, more of them as the run goes on. A
-/// third of that made a font 2% larger.
-const SKIP_AFTER: usize = 32;
-const MAX_SKIP: usize = 15;
-
+/// Where a step stands, and what matches there.
 #[derive(Clone, Copy)]
-struct Copy {
-    gain: Cost,
-    len: usize,
-    distance: Distance,
-    /// As [`Costs`] counts it.
-    kind: usize,
+struct Step<'a> {
+    index: usize,
+    /// The offset of the first position where a copy can start.
+    start: usize,
+    reps: Reps,
+    /// For each rep, which bytes match from `index` on.
+    equal: [u32; 4],
+    candidates: &'a [u32; VIEW],
 }
 
 /// The parser at work on one stretch.
-pub(super) struct Walk<'a, S, C> {
+pub(super) struct Walk<'a, S> {
     pub(super) simd: S,
-    pub(super) source: C,
     pub(super) text: Text<'a>,
     pub(super) costs: &'a mut Costs,
     pub(super) indices: Range<usize>,
-    pub(super) nice_len: usize,
 }
 
-impl<S: Simd, C: Source> Walk<'_, S, C> {
+impl<S: Simd> Walk<'_, S> {
     /// Appends the packets, and returns the reps after them.
     #[inline(always)]
-    pub(super) fn run(mut self, mut reps: Reps, packets: &mut Vec<Packet>) -> Reps {
-        let (first_packet, bytes) = (packets.len(), self.text.bytes());
-        let (mut index, mut earlier_reps) = (self.indices.start, reps);
-        let mut literals_start = index;
-        while index < self.indices.end {
-            let mut copy = self.best(index, reps);
-            if copy.gain <= 0 {
-                self.one_byte(index, reps, packets);
-                index += 1;
-                if index - literals_start > SKIP_AFTER {
-                    // The step goes by the bytes, so that two copies of them come to the same places.
-                    let most = ((index - literals_start) / SKIP_AFTER).min(MAX_SKIP);
-                    let step = usize::from(bytes[index - 1].wrapping_mul(0x9D)) * (most + 1) / 256;
-                    let step = step.min(self.indices.end - index);
-                    packets.extend(core::iter::repeat_n(Packet::LITERAL, step));
-                    index += step;
-                }
+    pub(super) fn run(
+        self,
+        source: impl Source,
+        mut reps: Reps,
+        packets: &mut Vec<Packet>,
+    ) -> Reps {
+        let (simd, text, Range { start: mut index, end }) =
+            (self.simd, self.text, self.indices.clone());
+        let mut lookahead = Lookahead::new(source, index, end);
+        let (first_packet, mut earlier_reps) = (packets.len(), reps);
+        while index < end {
+            let (candidates, known) = lookahead.view(index, self.costs);
+            let first = simd.load(candidates.first_chunk().expect("a view holds a span"));
+            let (mut equal, mut pairs) = ([0; 4], 0);
+            for (equal, distance) in equal.iter_mut().zip(reps.0) {
+                *equal = text.equal_bytes(simd, index, distance.0);
+                pairs |= *equal & *equal >> 1;
+            }
+            // The byte after the stretch must not complete a pair.
+            let starts = pairs & !(u32::MAX << SPAN.min(end - index - 1))
+                | equal[0] & self.costs.short_rep_mask
+                | u32::from(!simd.equal_lanes(first, simd.splat(0)));
+
+            let (start, span) =
+                (starts.trailing_zeros() as usize, SPAN.min(known).min(end - index));
+            let count = packets.len();
+            packets.extend_from_slice(&[Packet::LITERAL; MAX_STEP_PACKETS]);
+            if start >= span {
+                packets.truncate(count + span);
+                self.costs.count_literals(&text.bytes()[index..], span, equal[0]);
+                self.costs.count_packets(span);
+                index += span;
                 continue;
             }
-            let mut searched = index;
-            self.source.expect(index + copy.len);
-            if let Some((gap, len)) = self.better_resumption(index, reps, copy) {
-                for &byte in &bytes[index..index + gap] {
-                    self.costs.count_byte(byte, false);
-                    packets.push(Packet::LITERAL);
-                }
-                (index, copy) =
-                    (index + gap, Copy { len, distance: reps.last(), kind: 0, gain: 0 });
-            } else {
-                while copy.len < self.nice_len {
-                    searched = index + 1;
-                    let next = self.best(searched, reps);
-                    if next.gain <= copy.gain + self.costs.deferral {
-                        break;
-                    }
-                    self.one_byte(index, reps, packets);
-                    (index, copy) = (searched, next);
-                }
+            let step = Step { index, start, reps, equal, candidates };
+            let mut choice = self.best::<false>(step);
+            // The comparison was too short, or it went past the stretch.
+            if start + choice.delay() + choice.len() >= COMPARED || end - index < 2 * COMPARED {
+                // Hiding the start keeps the compiler from saving the first try's values for this one.
+                choice = self.best::<true>(Step { start: black_box(start) % SPAN, ..step });
             }
+            let choice = self.better_resumption(step, choice).unwrap_or(choice);
+            let (gap, mut len, distance) =
+                (start + choice.delay(), choice.len(), choice.distance());
+            packets.truncate(count + gap);
+            self.costs.count_literals(
+                &text.bytes()[index..],
+                gap + usize::from(len == 1),
+                equal[0],
+            );
+            self.costs.count_copy(Costs::kind(distance, reps), len);
+            self.costs.count_packets(gap + 1);
+            let back = select_unpredictable(len > 1, self.len_before(index + gap, distance), 0);
+            index += gap + len;
 
             // The copy may have begun earlier than it was seen. It takes over any literals there,
             // and an earlier copy if it covers all but a byte of that.
-            let mut back = self.len_before(index, copy.distance).min(MAX_LEN - copy.len);
-            index += copy.len;
-            self.source.pass(searched + 1..index);
-            while back > 0 && packets.len() > first_packet {
-                let last = packets[packets.len() - 1];
-                if last.len() > back + 1 {
-                    break;
-                }
-                packets.pop();
+            let mut back = back.min(MAX_LEN - len);
+            while packets.len() > first_packet
+                && let Some(last) = packets.pop_if(|last| last.len() <= back + back.min(1))
+            {
                 let taken = last.len().min(back);
-                (copy.len, back) = (copy.len + taken, back - taken);
+                (len, back) = (len + taken, back - taken);
                 if last.len() > 1 {
                     reps = earlier_reps;
                 }
@@ -104,70 +119,82 @@ impl<S: Simd, C: Source> Walk<'_, S, C> {
                     packets.push(Packet::LITERAL);
                 }
             }
-            self.costs.count_copy(copy.kind, copy.len);
-            packets.push(Packet::copy(copy.len, copy.distance));
-            (earlier_reps, reps, literals_start) = (reps, reps.after(copy.distance), index);
+            packets.push(Packet::copy(len, distance));
+            let used = select_unpredictable(distance.0 == 0, reps.last(), distance);
+            (earlier_reps, reps) = (reps, reps.after(used));
         }
         reps
     }
 
-    /// Appends a literal, or a short rep if that is possible and cheaper.
+    /// The copy that gains most, or else a literal. Unless `IS_EXACT`, it looks no further than one
+    /// comparison, and takes no notice of the end of the stretch.
     #[inline(always)]
-    fn one_byte(&mut self, index: usize, reps: Reps, packets: &mut Vec<Packet>) {
-        let bytes = self.text.bytes();
-        let repeats = bytes[index] == bytes[index - reps.last().0 as usize];
-        let is_cheaper = self.costs.of_copy(SHORT_REP) < self.costs.literal;
-        self.costs.count_byte(bytes[index], repeats);
-        let short_rep = Packet::copy(1, reps.last());
-        packets.push(select_unpredictable(repeats & is_cheaper, short_rep, Packet::LITERAL));
-    }
-
-    /// The copy at `index` that gains most.
-    #[inline(always)]
-    fn best(&mut self, index: usize, reps: Reps) -> Copy {
-        let distance = self.source.candidate(index, reps.last());
-        let mut usable = usable_reps(self.text, index, &reps.0);
-        let mut best = self.measure(index, distance, Costs::kind_of(distance));
-        while usable != 0 {
-            let rep = usable.trailing_zeros() as usize % 4;
-            let copy = self.measure(index, reps.0[rep], rep);
-            let is_better = copy.gain > best.gain;
-            best = Copy {
-                gain: copy.gain.max(best.gain),
-                len: select_unpredictable(is_better, copy.len, best.len),
-                distance: select_unpredictable(is_better, copy.distance, best.distance),
-                kind: select_unpredictable(is_better, copy.kind, best.kind),
-            };
-            usable &= usable - 1;
+    fn best<const IS_EXACT: bool>(&self, step: Step<'_>) -> Choice {
+        let (Step { index, start, reps, equal, candidates }, costs) = (step, &*self.costs);
+        let rep_len =
+            |rep: usize, delay: usize| (equal[rep] >> start >> delay).trailing_ones() as usize;
+        let mut best =
+            Choice::new(0, Packet::LITERAL.len(), 0) + Choice::from(Packet::LITERAL.distance());
+        for rep in 0..4 {
+            let len = self.extend::<IS_EXACT>(index, start, reps.0[rep], rep_len(rep, 0));
+            best = best.max(costs.of_rep(rep, len) + Choice::from(reps.0[rep]));
+        }
+        let len = self.extend::<IS_EXACT>(index, start + 1, reps.last(), rep_len(0, 1));
+        best = best.max(costs.of_rep(0, len) + costs.delays[1] + Choice::from(reps.last()));
+        for delay in 0..DELAYS {
+            let (at, distance) =
+                (index + start + delay, Distance(candidates[start % SPAN + delay]));
+            let source = self.text.at(at - distance.0 as usize);
+            let len = self.simd.equal_prefix(self.text.at(at), source);
+            let len = self.extend::<IS_EXACT>(index, start + delay, distance, len);
+            best = best
+                .max(costs.of_match(distance, len) + costs.delays[delay] + Choice::from(distance));
         }
         best
     }
 
+    /// The length of a copy at `index + offset`, of which one comparison showed `seen` bytes.
     #[inline(always)]
-    fn measure(&self, index: usize, distance: Distance, kind: usize) -> Copy {
-        let limit = (self.indices.end - index).min(MAX_LEN);
-        let len = self.text.wide_match_len(self.simd, index, distance.0, limit);
-        Copy { gain: self.costs.worth(len) - self.costs.of_copy(kind), len, distance, kind }
+    fn extend<const IS_EXACT: bool>(
+        &self,
+        index: usize,
+        offset: usize,
+        distance: Distance,
+        seen: usize,
+    ) -> usize {
+        let limit = self.indices.end.saturating_sub(index + offset).min(MAX_LEN);
+        match IS_EXACT {
+            false => seen,
+            true if offset + seen < COMPARED || distance.0 == 0 => seen.min(limit),
+            true => self.text.wide_match_len(self.simd, index + offset, distance.0, limit),
+        }
     }
 
-    /// The gap after which the last distance matches again, and for how long, if literals across
-    /// that gap cost less than `copy`.
+    /// A copy from the last distance after a few literals, if those cost less than `choice`.
     #[inline(always)]
-    fn better_resumption(&self, index: usize, reps: Reps, copy: Copy) -> Option<(usize, usize)> {
-        let (equal, end) =
-            (self.text.equal_bytes(self.simd, index, reps.last().0), self.indices.end);
-        let gap = (equal & (equal >> 1) & (equal >> 2) & (equal >> 3)).trailing_zeros() as usize;
-        if (gap > MAX_GAP) | (copy.distance == reps.last()) || index + gap + 4 > end {
+    fn better_resumption(&self, step: Step<'_>, choice: Choice) -> Option<Choice> {
+        let (equal, last, costs) = (step.equal[0] >> step.start, step.reps.last(), &*self.costs);
+        let gap = (equal & equal >> 1 & equal >> 2 & equal >> 3).trailing_zeros() as usize;
+        let (index, end) = (step.index + step.start, self.indices.end);
+        if select_unpredictable(choice.distance() == last, usize::MAX, gap) > MAX_GAP
+            || index + MAX_GAP + 4 > end
+        {
             return None;
         }
-        let limit = (end - index - gap).min(MAX_LEN);
-        let len = self.text.wide_match_len(self.simd, index + gap, reps.last().0, limit);
+        let len = self.text.wide_match_len(
+            self.simd,
+            index + gap,
+            last.0,
+            (end - index - gap).min(MAX_LEN),
+        );
         // A shorter copy would be followed by the same rep; a longer one saves it.
-        let surplus = copy.len.wrapping_sub(gap + len) as Cost;
-        let saved = self.costs.of_copy(0) + surplus * self.costs.late_byte;
-        let saved = select_unpredictable(surplus >= 0, saved, 0);
-        (gap as Cost * self.costs.literal < self.costs.of_copy(copy.kind) - saved)
-            .then_some((gap, len))
+        let surplus = (choice.delay() + choice.len()) as Cost - (gap + len) as Cost;
+        let saved =
+            select_unpredictable(surplus >= 0, costs.of_kind(0) + surplus * costs.late_byte, 0);
+        let cost = costs.of_kind(Costs::kind(choice.distance(), step.reps));
+        let cost = select_unpredictable(choice.len() == 1, costs.literal, cost);
+        ((gap as Cost - choice.delay() as Cost) * costs.literal < cost - saved)
+            .then_some(Choice::new(0, len, gap) + Choice::from(last))
     }
 
     /// How many of the 32 bytes before `index` match at `distance`.

@@ -96,6 +96,12 @@ impl Frontier {
         ));
     }
 
+    /// The eight keys from `offset` on.
+    #[inline(always)]
+    pub(super) fn eight_keys<S: Simd>(&mut self, simd: S, offset: usize) -> S::Lanes {
+        simd.load(eight(&mut self.keys, offset))
+    }
+
     /// Drops the paths to the positions between `offset` and `offset + len`.
     #[inline(always)]
     pub(super) fn skip(&mut self, offset: usize, len: usize) {

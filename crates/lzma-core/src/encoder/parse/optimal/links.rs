@@ -9,7 +9,7 @@ use lzmakit_matchfinder::{CandidateRows, Text};
 use super::key::{
     LITERAL, MATCH, SHORT_REP, Source, TAIL, is_match, len_and_source, row_and_index,
 };
-use crate::encoder::emit::{Distance, Packet, Reps};
+use crate::encoder::emit::{Distance, Packet, Reps, Spelling};
 use crate::encoder::price::PriceKey;
 use crate::state::State;
 
@@ -23,7 +23,7 @@ pub(super) const MAX_UNMEASURED: usize = 4;
 pub(super) struct Step {
     pub(super) distance: Distance,
     pub(super) len: u16,
-    /// The count of bytes copied before the literals.
+    /// The count of bytes copied before the literals. Without literals, one for a match and else zero.
     pub(super) head_len: u8,
     /// The count of literals inside the copy.
     pub(super) gap: u8,
@@ -36,8 +36,11 @@ impl Step {
     #[inline(always)]
     fn unpack(self, packets: &mut Vec<Packet>) {
         let (head_len, gap) = (usize::from(self.head_len), usize::from(self.gap));
-        packets.push(Packet::copy(usize::from(self.len) - head_len - gap, self.distance));
-        if gap > 0 {
+        if gap == 0 {
+            let spelling = if head_len == 0 { Spelling::RepIfPossible } else { Spelling::Match };
+            packets.push(Packet::copy(self.len.into(), self.distance).with_spelling(spelling));
+        } else {
+            packets.push(Packet::copy(usize::from(self.len) - head_len - gap, self.distance));
             packets.extend(core::iter::repeat_n(Packet::LITERAL, gap));
             packets.extend((head_len > 0).then_some(Packet::copy(head_len, self.distance)));
         }
@@ -159,7 +162,8 @@ impl BackLinks {
             reps.0[0],
         );
         let distance = select_unpredictable(source == LITERAL, Step::NONE.distance, reps.0[0]);
-        self.steps[index - self.start] = Step { distance, len: len as u16, ..Step::NONE };
+        self.steps[index - self.start] =
+            Step { distance, len: len as u16, head_len: is_match(key).into(), gap: 0 };
         (reps, NEXT_STATE[before.state.index()][source as usize])
     }
 

@@ -8,6 +8,7 @@
 mod filter;
 mod frontier;
 mod key;
+mod known;
 mod limits;
 mod links;
 mod offers;
@@ -19,7 +20,7 @@ use alloc::vec::Vec;
 use lzmakit_arch::{Kernel, OutOfMemory, Simd, dispatch};
 use lzmakit_matchfinder::{Alphabet, CandidateRows, MeasuredRows};
 
-use self::filter::VisitFilter;
+use self::filter::{Repeats, VisitFilter};
 use self::frontier::FLOOR;
 use self::key::{LITERAL, MAX_ROWS};
 use self::limits::SEGMENT;
@@ -29,7 +30,7 @@ use self::walk::Walk;
 use super::stretch::Stretch;
 use crate::encoder::config::Effort;
 use crate::encoder::emit::Packet;
-use crate::encoder::price::{PriceModel, Stale, UNREACHED};
+use crate::encoder::price::{PriceModel, Stale};
 
 /// The last bytes of the best path often change later, so the price model is not trained on them yet.
 /// Zero costs 0.1%, and twice as many gain nothing.
@@ -79,21 +80,21 @@ impl Kernel for Job<'_> {
             price_model,
             packets,
         } = self;
+        let repeats = Repeats::of(candidates);
+        let effort = if repeats == Repeats::Most { effort.among_repeats() } else { effort };
         let (found_rows, [two, three, four]) =
             (CandidateRows::new(text, candidates), plan.short_rows(candidates.alphabet()));
         // Three bytes are worth a match of their own where literals are dear.
         let measures_threes = effort.measures_threes || candidates.alphabet() == Alphabet::Large;
         let rows =
             MeasuredRows { first: if measures_threes { three } else { four }, gap: effort.row_gap };
-        let has_long_repeats = filter::has_long_repeats(candidates);
         let properties = price_model.coder.properties;
         parser.frontier.restart(FLOOR + LITERAL);
         parser.offers.restart(simd, &found_rows, rows, start..end);
         parser.links.restart(start, end, reps);
         price_model.begin(start, reps);
 
-        let (mut offered, mut stale, mut last_visit) =
-            ([simd.splat(UNREACHED); 2], Stale::ALL, start);
+        let (mut stale, mut last_visit) = (Stale::ALL, start);
         let mut segment = start;
         loop {
             parser.prices.refresh(&price_model.coder.model, 1 << properties.pb(), stale);
@@ -103,8 +104,7 @@ impl Kernel for Job<'_> {
                 (three, found_rows.segment(three, segment)),
                 (four, found_rows.segment(four, segment)),
             ];
-            let filter =
-                VisitFilter::new(effort, has_long_repeats, price_model.is_nearly_all_copies());
+            let filter = VisitFilter::new(effort, repeats, price_model.is_nearly_all_copies());
             let mut walk = Walk {
                 simd,
                 parser,
@@ -116,13 +116,10 @@ impl Kernel for Job<'_> {
                 end,
                 nice_len: plan.nice_len,
             };
-            for offset in 0..SEGMENT.min(end - segment) {
-                offered = walk.parser.offers.step(simd, offered, segment + offset);
-                walk.handle_events(offset);
-                if filter.admits(&walk.parser.frontier, offset) {
-                    walk.visit(offset, offered, &short);
-                    last_visit = segment + offset;
-                }
+            let (mut offset, len) = (0, SEGMENT.min(end - segment));
+            while let Some(wanted) = walk.next_to_visit(filter, offset..len) {
+                walk.visit(wanted, &short);
+                (last_visit, offset) = (segment + wanted, wanted + 1);
             }
             if end - segment <= SEGMENT {
                 break;

@@ -11,6 +11,7 @@ use lzmakit_arch::Simd;
 use lzmakit_matchfinder::{CandidateRows, MeasuredRows, NewCandidates};
 
 use super::key::{Prices, eight, match_label};
+use super::known::KnownMatches;
 use super::limits::{MAX_GAP, SEGMENT, resumes};
 use crate::encoder::emit::Distance;
 use crate::encoder::price::{PriceKey, UNREACHED, cutoff};
@@ -19,17 +20,12 @@ use crate::model::FIRST_HIGH_LEN;
 /// How far from a segment's start matches are found before it is parsed.
 const HORIZON: usize = SEGMENT + NewCandidates::MAX_BACK;
 const FAR_FRAME: usize = HORIZON + NewCandidates::MAX_AHEAD + 16;
-/// The positions that an event can be waiting for, rounded up.
-const AGENDA: usize = FAR_FRAME.next_power_of_two();
 /// The size of the ring of events: four for each position of a segment, where most data has under
 /// one.
 const EVENTS: usize = 4096;
 /// An event waits for at most five segments, so no more than this many a segment ensure that none
 /// is overwritten.
 const EVENTS_PER_SEGMENT: usize = EVENTS / 8;
-
-/// The keys of the distances for the lengths 2 to 17.
-pub(super) type Offered<S> = [<S as Simd>::Lanes; 2];
 
 /// Something to do on reaching a position.
 #[derive(Clone, Copy, Debug)]
@@ -45,17 +41,20 @@ pub(super) enum Event {
 pub(super) struct Offers {
     /// For each position, what the short matches that start there offer.
     starting: [[[PriceKey; 8]; 2]; 2 * SEGMENT],
+    /// For each position of the segment, what all short matches offer there.
+    offered: [[[PriceKey; 8]; 2]; SEGMENT],
     /// For each offset from the segment's start, the cheapest long match that has started and
     /// reaches it.
     far: [PriceKey; FAR_FRAME],
     /// The index at which the last of those ends.
     far_end: usize,
-    /// For each position, the number of its first event; zero for none.
-    agenda: [u16; AGENDA],
+    /// For each offset from the segment's start, the number of its first event; zero for none.
+    agenda: [u32; FAR_FRAME],
     /// Each event, with the number of the next for its position.
     events: [(Event, u16); EVENTS],
     event_count: usize,
     new_candidates: NewCandidates,
+    long_matches: KnownMatches,
 }
 
 impl Offers {
@@ -64,10 +63,12 @@ impl Offers {
             starting: [[[UNREACHED; 8]; 2]; 2 * SEGMENT],
             far: [UNREACHED; FAR_FRAME],
             far_end: 0,
-            agenda: [0; AGENDA],
+            agenda: [0; FAR_FRAME],
+            offered: [[[UNREACHED; 8]; 2]; SEGMENT],
             events: [(Event::LongStart { key: UNREACHED, len: 0 }, 0); EVENTS],
             event_count: 0,
             new_candidates: NewCandidates::new(),
+            long_matches: KnownMatches::NONE,
         }
     }
 
@@ -82,7 +83,9 @@ impl Offers {
         self.starting.fill([[UNREACHED; 8]; 2]);
         self.far.fill(UNREACHED);
         self.agenda.fill(0);
+        self.offered[SEGMENT - 1] = [[UNREACHED; 8]; 2];
         self.far_end = 0;
+        self.long_matches = KnownMatches::NONE;
         self.new_candidates.gather(
             simd,
             found_rows,
@@ -111,6 +114,7 @@ impl Offers {
                 self.new_candidates.indices().end..rest.end,
             );
         }
+        self.carry_forward(simd, rest.start);
     }
 
     #[inline(always)]
@@ -121,19 +125,23 @@ impl Offers {
         rest: &Range<usize>,
         prices: &Prices,
     ) {
-        let Self { starting, agenda, events, event_count, new_candidates, .. } = self;
+        let Self { starting, agenda, events, event_count, new_candidates, long_matches, .. } = self;
         let last_event = *event_count + EVENTS_PER_SEGMENT;
         let mut schedule = |index: usize, event| {
             if *event_count < last_event {
                 *event_count += 1;
                 let first = core::mem::replace(
-                    &mut agenda[index % AGENDA],
-                    (EVENTS + *event_count % EVENTS) as u16,
+                    &mut agenda[index - rest.start],
+                    (EVENTS + *event_count % EVENTS) as u32,
                 );
-                events[*event_count % EVENTS] = (event, first);
+                events[*event_count % EVENTS] = (event, first as u16);
             }
         };
         for &place in new_candidates.places() {
+            let (index, distance) = new_candidates.at(found_rows, place);
+            if long_matches.has(index, distance) {
+                continue;
+            }
             let found = new_candidates.measure(simd, found_rows, place, rest);
             let (distance, is_long) = (Distance(found.distance), found.len >= FIRST_HIGH_LEN);
             let key =
@@ -145,6 +153,7 @@ impl Offers {
                 offers[half] = simd.unload(simd.min(simd.load(&offers[half]), keys));
             }
             if is_long {
+                long_matches.add(&found);
                 schedule(found.start, Event::LongStart { key, len: found.len as u16 });
             }
             // Whether it resumes is known only if the bytes that tell are the stretch's own.
@@ -167,31 +176,41 @@ impl Offers {
         }
     }
 
-    /// What short matches offer at `index`, given what they offered one position earlier.
+    /// Works out what short matches offer at each position of the segment that starts at `index`.
     #[inline(always)]
-    pub(super) fn step<S: Simd>(
-        &mut self,
-        simd: S,
-        [low, high]: Offered<S>,
-        index: usize,
-    ) -> Offered<S> {
-        let starting =
-            core::mem::replace(&mut self.starting[index % (2 * SEGMENT)], [[UNREACHED; 8]; 2]);
-        [
-            simd.min(simd.shift_down(low, high), simd.load(&starting[0])),
-            simd.min(simd.shift_down(high, simd.splat(UNREACHED)), simd.load(&starting[1])),
-        ]
+    fn carry_forward(&mut self, simd: impl Simd, index: usize) {
+        let [mut low, mut high] = self.short(simd, SEGMENT - 1);
+        for (index, offered) in (index..).zip(&mut self.offered) {
+            let starting =
+                core::mem::replace(&mut self.starting[index % (2 * SEGMENT)], [[UNREACHED; 8]; 2]);
+            low = simd.min(simd.shift_down(low, high), simd.load(&starting[0]));
+            high = simd.min(simd.shift_down(high, simd.splat(UNREACHED)), simd.load(&starting[1]));
+            *offered = [simd.unload(low), simd.unload(high)];
+        }
     }
 
-    /// Takes one of the events at `index`.
+    /// The keys of the distances that short matches offer at `offset`, for the lengths 2 to 17.
     #[inline(always)]
-    pub(super) fn next_event(&mut self, index: usize) -> Option<Event> {
-        let first = &mut self.agenda[index % AGENDA];
+    pub(super) fn short<S: Simd>(&self, simd: S, offset: usize) -> [S::Lanes; 2] {
+        let [low, high] = &self.offered[offset];
+        [simd.load(low), simd.load(high)]
+    }
+
+    /// Takes one of the events at `offset`.
+    #[inline(always)]
+    pub(super) fn next_event(&mut self, offset: usize) -> Option<Event> {
+        let first = &mut self.agenda[offset];
         (*first != 0).then(|| {
-            let event;
-            (event, *first) = self.events[usize::from(*first) % EVENTS];
+            let (event, next) = self.events[*first as usize % EVENTS];
+            *first = next.into();
             event
         })
+    }
+
+    /// A bit for each of the eight positions from `offset` on that has an event.
+    #[inline(always)]
+    pub(super) fn events_from(&mut self, simd: impl Simd, offset: usize) -> u8 {
+        !simd.equal_lanes(simd.load(eight(&mut self.agenda, offset)), simd.splat(0))
     }
 
     /// Puts on offer a long match that starts at `index`, which is `offset` into the segment.
@@ -204,6 +223,10 @@ impl Offers {
         key: PriceKey,
         len: usize,
     ) {
+        // A cheaper match already reaches as far.
+        if self.far[offset + len] <= key {
+            return;
+        }
         let last = offset + len - 7;
         let mut group = offset;
         while group < last + 8 {
@@ -231,5 +254,7 @@ impl Offers {
     pub(super) fn advance(&mut self) {
         self.far.copy_within(SEGMENT.., 0);
         self.far[FAR_FRAME - SEGMENT..].fill(UNREACHED);
+        self.agenda.copy_within(SEGMENT.., 0);
+        self.agenda[FAR_FRAME - SEGMENT..].fill(0);
     }
 }

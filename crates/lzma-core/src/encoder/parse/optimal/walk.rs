@@ -1,16 +1,18 @@
 //! What is offered from a position, once the cheapest path to it is known.
 
 use core::hint::select_unpredictable;
+use core::ops::Range;
 
 use lzmakit_arch::Simd;
 use lzmakit_matchfinder::{CandidateRows, Text};
 
+use super::filter::VisitFilter;
 use super::key::{
     LITERAL, ONE_BIT, PRICE_MASK, SHORT_REP, TAIL, len_label, match_label, price_key,
 };
 use super::limits::{MAX_GAP, SEGMENT, resumes};
 use super::links::Step;
-use super::offers::{Event, Offered};
+use super::offers::Event;
 use super::parser::Parser;
 use crate::Properties;
 use crate::encoder::emit::{Distance, Reps};
@@ -65,10 +67,40 @@ struct Head {
 type ShortRows<'a> = [(usize, &'a [u32; SEGMENT + 8]); 3];
 
 impl<S: Simd> Walk<'_, S> {
+    /// Handles the events up to the first of `offsets` that is worth a visit, and gives that.
     #[inline(always)]
-    pub(super) fn handle_events(&mut self, offset: usize) {
+    pub(super) fn next_to_visit(
+        &mut self,
+        filter: VisitFilter,
+        offsets: Range<usize>,
+    ) -> Option<usize> {
+        let mut offset = offsets.start;
+        while offset < offsets.end {
+            let is_admitted = if filter.looks_far() {
+                let admitted = filter.admits_eight(self.simd, &mut self.parser.frontier, offset);
+                let wanted = admitted | self.parser.offers.events_from(self.simd, offset);
+                offset += wanted.trailing_zeros() as usize;
+                if wanted == 0 || offset >= offsets.end {
+                    continue;
+                }
+                self.handle_events(offset);
+                admitted >> wanted.trailing_zeros() & 1 == 1
+            } else {
+                self.handle_events(offset);
+                filter.admits(&self.parser.frontier, offset)
+            };
+            if is_admitted {
+                return Some(offset);
+            }
+            offset += 1;
+        }
+        None
+    }
+
+    #[inline(always)]
+    fn handle_events(&mut self, offset: usize) {
         let index = self.segment + offset;
-        while let Some(event) = self.parser.offers.next_event(index) {
+        while let Some(event) = self.parser.offers.next_event(offset) {
             match event {
                 Event::LongStart { key, len } => {
                     self.parser.offers.start_long_match(self.simd, index, offset, key, len.into())
@@ -81,7 +113,7 @@ impl<S: Simd> Walk<'_, S> {
     }
 
     #[inline(always)]
-    pub(super) fn visit(&mut self, offset: usize, offered: Offered<S>, short: &ShortRows<'_>) {
+    pub(super) fn visit(&mut self, offset: usize, short: &ShortRows<'_>) {
         let Parser { frontier, links, .. } = &mut *self.parser;
         let (index, key) = (self.segment + offset, frontier.key(offset));
         let (reps, state) =
@@ -94,7 +126,7 @@ impl<S: Simd> Walk<'_, S> {
             reps,
             state,
         };
-        let longest_match = self.offer_matches(&visit, offered, short);
+        let longest_match = self.offer_matches(&visit, short);
         self.offer_one_byte(&visit);
         let longest = longest_match.max(self.offer_reps(&visit));
         if longest >= self.nice_len {
@@ -104,12 +136,7 @@ impl<S: Simd> Walk<'_, S> {
 
     /// Returns the longest length if that is a long one, and zero if not.
     #[inline(always)]
-    fn offer_matches(
-        &mut self,
-        visit: &Visit,
-        [low, high]: Offered<S>,
-        short: &ShortRows<'_>,
-    ) -> usize {
+    fn offer_matches(&mut self, visit: &Visit, short: &ShortRows<'_>) -> usize {
         let (simd, Parser { frontier, offers, links, prices }) = (self.simd, &mut *self.parser);
         let Visit { offset, index, pos_state, price, reps, state } = *visit;
         let match_base =
@@ -123,6 +150,7 @@ impl<S: Simd> Walk<'_, S> {
                 + match_label(*row, index);
             shortest[lane] = select_unpredictable(distances[offset] == 0, UNREACHED, key);
         }
+        let [low, high] = offers.short(simd, offset);
         let distances = [
             simd.with_first_three(simd.min(low, offers.far(simd, offset + MIN_LEN)), shortest),
             simd.min(high, offers.far(simd, offset + MIN_LEN + 8)),
