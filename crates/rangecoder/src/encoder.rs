@@ -164,6 +164,7 @@ impl BitSink for BitWriter<'_> {
 }
 
 /// Codes a few bits, which may add up to [`MAX_BYTES`](Self::MAX_BYTES) bytes to the output.
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct Burst<'a> {
     registers: &'a mut Registers,
@@ -219,6 +220,7 @@ impl BitSink for Burst<'_> {
 
 /// A [`Burst`] that branches on each bit. It gives the same bytes, and is quicker only if nearly
 /// every bit is the likely one.
+#[doc(hidden)]
 #[derive(Debug)]
 pub struct Predictable<'a>(pub Burst<'a>);
 
