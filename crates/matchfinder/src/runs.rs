@@ -31,12 +31,12 @@ impl Runs {
     pub(crate) fn new(first_index: usize) -> Self {
         Self {
             first_index,
-            lens: [0; _],
+            lens: [0; MAX_RUNS],
             run_count: 0,
-            cells: [0; _],
+            cells: [0; PIECE + 8],
             cell_count: 0,
             batch: Batch::new(),
-            distances: [0; _],
+            distances: [0; PIECE + 8],
         }
     }
 

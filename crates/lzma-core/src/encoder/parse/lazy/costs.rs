@@ -32,6 +32,8 @@ const MATCH_LEN_COST: Cost = ONE_BIT;
 const NO_DISTANCE: usize = 4;
 const SHORT_REP: usize = NO_DISTANCE + 33;
 const KINDS: usize = SHORT_REP + 1;
+/// A match of this many bytes gains at any distance.
+const REACHES: usize = 17;
 /// The count of packets after which prices are first renewed. It doubles up to the second value.
 const FIRST_INTERVAL: i32 = 128;
 const LAST_INTERVAL: i32 = 4096;
@@ -53,8 +55,8 @@ pub(super) struct Costs {
     last_distance_lens: [Choice; MAX_LEN + 1],
     kinds: [Choice; KINDS],
     copies: [Cost; KINDS],
-    /// For each length up to a limit, the farthest distance at which a match gains anything.
-    reaches: [u32; 17],
+    /// For each length, the farthest distance at which a match gains anything.
+    reaches: [u32; REACHES],
     literal_counts: [u32; 256],
     copy_counts: [u32; KINDS],
     /// The count of bytes in those copies.
@@ -70,14 +72,14 @@ impl Costs {
             late_byte: 0,
             short_rep_mask: 0,
             mean_len: 0,
-            delays: [Choice::ZERO; _],
-            lens: [Choice::ZERO; _],
-            last_distance_lens: [Choice::ZERO; _],
-            kinds: [Choice::ZERO; _],
-            copies: [0; _],
-            reaches: [0; _],
-            literal_counts: [0; _],
-            copy_counts: [0; _],
+            delays: [Choice::ZERO; DELAYS],
+            lens: [Choice::ZERO; MAX_LEN + 1],
+            last_distance_lens: [Choice::ZERO; MAX_LEN + 1],
+            kinds: [Choice::ZERO; KINDS],
+            copies: [0; KINDS],
+            reaches: [0; REACHES],
+            literal_counts: [0; 256],
+            copy_counts: [0; KINDS],
             copied: 256,
             interval: FIRST_INTERVAL,
             until_renewal: FIRST_INTERVAL,

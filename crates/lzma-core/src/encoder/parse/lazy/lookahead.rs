@@ -18,10 +18,13 @@ const LONG_PACKET: u32 = 12;
 const LOW_AMONG_SHORT: usize = 10;
 const LOW_AMONG_LONG: usize = 3;
 
+/// What is left of one run, the next run, and the zeros after it.
+const ROOM: usize = VIEW + DirectTables::MAX_RUN + VIEW;
+
 /// Invariant: `distances` holds the candidates for the indices `first..end`, and then zeros for a view.
 pub(super) struct Lookahead<C> {
     source: C,
-    distances: [u32; VIEW + DirectTables::MAX_RUN + VIEW],
+    distances: [u32; ROOM],
     first: usize,
     end: usize,
     stretch_end: usize,
@@ -30,7 +33,7 @@ pub(super) struct Lookahead<C> {
 impl<C: Source> Lookahead<C> {
     #[inline(always)]
     pub(super) fn new(source: C, start: usize, stretch_end: usize) -> Self {
-        Self { source, distances: [0; _], first: start, end: start, stretch_end }
+        Self { source, distances: [0; ROOM], first: start, end: start, stretch_end }
     }
 
     /// The candidates from `index` on, and how many of them are known, which is at least one.

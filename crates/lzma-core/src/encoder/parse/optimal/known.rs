@@ -18,7 +18,7 @@ struct Known {
 pub(super) struct KnownMatches([Known; 256]);
 
 impl KnownMatches {
-    pub(super) const NONE: Self = Self([Known { distance: 0, start: 0, len: 0 }; _]);
+    pub(super) const NONE: Self = Self([Known { distance: 0, start: 0, len: 0 }; 256]);
 
     /// Whether a candidate would only give a match that was added.
     #[inline(always)]
